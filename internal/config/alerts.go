@@ -1,14 +1,11 @@
 package config
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"math"
 	"reflect"
 	"slices"
 	"time"
-
-	"github.com/pelletier/go-toml/v2"
 
 	"isograin/analysis"
 	"isograin/internal/alert"
@@ -125,20 +122,7 @@ func printedAlerts(source Source) []printedKey {
 	if s.MinMean != nil {
 		keys = append(keys, printedKey{"min_mean", *s.MinMean})
 	}
-	return []printedKey{{"alerts", tableOf(append([]printedKey{{"enabled", source.Alerts.Enabled}}, keys...))}}
-}
-
-// tableOf returns a struct that prints as a table of the keys, in their order.
-func tableOf(keys []printedKey) any {
-	fields := make([]reflect.StructField, len(keys))
-	for i, key := range keys {
-		fields[i] = reflect.StructField{Name: fmt.Sprint("Key", i), Type: reflect.TypeOf(key.value), Tag: reflect.StructTag(`toml:"` + key.name + `"`)}
-	}
-	printed := reflect.New(reflect.StructOf(fields)).Elem()
-	for i, key := range keys {
-		printed.Field(i).Set(reflect.ValueOf(key.value))
-	}
-	return printed.Interface()
+	return []printedKey{{"alerts", append([]printedKey{{"enabled", source.Alerts.Enabled}}, keys...)}}
 }
 
 // LoadAlertMask makes the source's meters honour MaskFile.
@@ -160,14 +144,4 @@ func (s Source) NewMonitor(now time.Time) *alert.Monitor {
 		settings.Period = time.Duration(math.Round(float64(time.Second) / s.FPS))
 	}
 	return alert.NewMonitor(settings, now)
-}
-
-// BaselineKey stands for the source's settings, for alert.OpenStore. It leaves out
-// those that one may want to tune while a fault lasts, and that cannot change a frame.
-func (s Source) BaselineKey() string {
-	hash := sha256.New()
-	s.Alerts.mask.Digest(hash)
-	s.Alerts, s.Segmentation, s.Lines.Alarm, s.Analysis.Threads = Alerts{}, Segmentation{}, nil, 0
-	toml.NewEncoder(hash).Encode(s.printed()) // check prints the same, and would report an error
-	return fmt.Sprintf("%x", hash.Sum(nil))
 }

@@ -195,57 +195,36 @@ func lineDuration(t table, key string, unit, least, most time.Duration, target *
 
 func inUnits(d, unit time.Duration) float64 { return float64(d) / float64(unit) }
 
-type (
-	printedLine struct {
-		Chip   string `toml:"chip"`
-		Line   any    `toml:"line"`
-		Active string `toml:"active"`
-	}
-	printedInputLine struct {
-		printedLine
-		Bias       gpio.Bias `toml:"bias"`
-		DebounceMS float64   `toml:"debounce_ms"`
-		DelayMS    float64   `toml:"delay_ms"`
-		HoldMS     *float64  `toml:"hold_ms"`
-		Frames     int       `toml:"frames,omitempty"`
-		TimeoutS   float64   `toml:"timeout_s,omitempty"`
-	}
-	printedAlarmLine struct {
-		printedLine
-		Alerts []string `toml:"alerts"`
-		AtExit string   `toml:"at_exit"`
-	}
-)
-
 func printedLines(source Source) (keys []printedKey) {
 	if in := source.Lines.Input; in != nil {
-		name, printed := "trigger", printedInputLine{
-			printedLine: newPrintedLine(in.Address, in.ActiveLow), Bias: in.Bias,
-			DebounceMS: inUnits(in.Debounce, time.Millisecond), DelayMS: inUnits(in.Delay, time.Millisecond),
-			Frames: in.Frames, TimeoutS: inUnits(in.Timeout, time.Second),
-		}
+		printed := append(printedLine(in.Address, in.ActiveLow), []printedKey{
+			{"bias", in.Bias}, {"debounce_ms", inUnits(in.Debounce, time.Millisecond)}, {"delay_ms", inUnits(in.Delay, time.Millisecond)},
+		}...)
 		if in.Frames == 0 {
-			name, printed.HoldMS = "gate", new(inUnits(in.Hold, time.Millisecond))
+			keys = append(keys, printedKey{"gate", append(printed, printedKey{"hold_ms", inUnits(in.Hold, time.Millisecond)})})
+		} else {
+			printed = append(printed, printedKey{"frames", in.Frames}, printedKey{"timeout_s", inUnits(in.Timeout, time.Second)})
+			keys = append(keys, printedKey{"trigger", printed})
 		}
-		keys = append(keys, printedKey{name, printed})
 	}
 	if alarm := source.Lines.Alarm; alarm != nil {
-		printed := printedAlarmLine{newPrintedLine(alarm.Address, alarm.ActiveLow), alarm.Alerts, "off"}
+		atExit := "off"
 		if alarm.OnAtExit {
-			printed.AtExit = "on"
+			atExit = "on"
 		}
+		printed := append(printedLine(alarm.Address, alarm.ActiveLow), printedKey{"alerts", alarm.Alerts}, printedKey{"at_exit", atExit})
 		keys = append(keys, printedKey{"alarm", printed})
 	}
 	return keys
 }
 
-func newPrintedLine(address gpio.Address, activeLow bool) printedLine {
-	printed := printedLine{Chip: address.Chip, Line: address.Line, Active: "high"}
+func printedLine(address gpio.Address, activeLow bool) []printedKey {
+	line, active := any(address.Line), "high"
 	if number, err := strconv.Atoi(address.Line); err == nil {
-		printed.Line = number
+		line = number
 	}
 	if activeLow {
-		printed.Active = "low"
+		active = "low"
 	}
-	return printed
+	return []printedKey{{"chip", address.Chip}, {"line", line}, {"active", active}}
 }

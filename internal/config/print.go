@@ -18,21 +18,6 @@ type (
 		HomeAssistant HomeAssistant `toml:"home_assistant"`
 		Sources       []any         `toml:"source"`
 	}
-	printedSource struct {
-		Name    string   `toml:"name"`
-		Kind    Kind     `toml:"kind"`
-		Path    string   `toml:"path,omitempty"`
-		FPS     *float64 `toml:"fps"`
-		Loop    *bool    `toml:"loop"`
-		Scene   string   `toml:"scene,omitempty"`
-		Width   int      `toml:"width,omitempty"`
-		Height  int      `toml:"height,omitempty"`
-		Seed    *uint64  `toml:"seed"`
-		Alpha   float64  `toml:"alpha"`
-		ROI     []int    `toml:"roi,omitempty"`
-		Mask    string   `toml:"mask,omitempty"`
-		Threads int      `toml:"threads"`
-	}
 )
 
 // TOML returns the configuration as a file that loads again, with the password hidden.
@@ -42,53 +27,61 @@ func (c Config) TOML() ([]byte, error) {
 		SavedFrames: c.SavedFrames, HomeAssistant: c.HomeAssistant,
 	}
 	for _, source := range c.Sources {
-		printed.Sources = append(printed.Sources, source.printed())
+		printed.Sources = append(printed.Sources, tableOf(source.printed()))
 	}
 	return toml.Marshal(printed)
 }
 
-func (s Source) printed() any {
-	printed := printedSource{
-		Name: s.Name, Kind: s.Kind, Path: s.Path, Mask: s.MaskFile,
-		Alpha: s.Analysis.Alpha, Threads: s.Analysis.Threads,
+func (s Source) printed() []printedKey {
+	keys := []printedKey{{"name", s.Name}, {"kind", s.Kind}}
+	if s.Path != "" {
+		keys = append(keys, printedKey{"path", s.Path})
 	}
-	if roi := s.Analysis.ROI; !roi.Empty() {
-		printed.ROI = []int{roi.Min.X, roi.Min.Y, roi.Dx(), roi.Dy()}
-	}
-	keys := printedMethods(s.Analysis)
 	switch m := s.Microscope; s.Kind {
 	case File:
-		printed.FPS, printed.Loop = &s.FPS, &s.Loop
+		keys = append(keys, printedKey{"fps", s.FPS}, printedKey{"loop", s.Loop})
 	case Simulator:
-		printed.FPS, printed.Seed = &s.FPS, &m.Seed
-		printed.Scene, printed.Width, printed.Height = m.Scene, m.Width, m.Height
-		keys = append(keys, printedParameters(m)...)
+		keys = append(keys, []printedKey{{"fps", s.FPS}, {"scene", m.Scene}, {"width", m.Width}, {"height", m.Height}, {"seed", m.Seed}}...)
+	}
+	keys = append(keys, printedKey{"alpha", s.Analysis.Alpha})
+	if roi := s.Analysis.ROI; !roi.Empty() {
+		keys = append(keys, printedKey{"roi", []int{roi.Min.X, roi.Min.Y, roi.Dx(), roi.Dy()}})
+	}
+	if s.MaskFile != "" {
+		keys = append(keys, printedKey{"mask", s.MaskFile})
+	}
+	keys = append(append(keys, printedKey{"threads", s.Analysis.Threads}), printedMethods(s.Analysis)...)
+	if s.Kind == Simulator {
+		keys = append(keys, printedParameters(s.Microscope)...)
 	}
 	for _, p := range partsOf(s.Kind) {
 		if p.printed != nil {
 			keys = append(keys, p.printed(s)...)
 		}
 	}
-	return withKeys(printed, keys)
+	return keys
 }
 
-// printedKey is a key that only some scenes or methods have.
+// printedKey is a key with its value, which is a []printedKey for a table.
 type printedKey struct {
 	name  string
 	value any
 }
 
-// withKeys builds a struct that has the keys too, since a map would lose their order.
-func withKeys(printed printedSource, keys []printedKey) any {
-	fields := []reflect.StructField{{Name: "Source", Type: reflect.TypeOf(printed), Anonymous: true}}
+// tableOf returns a struct that prints as the keys, since a map would lose their order.
+func tableOf(keys []printedKey) any {
+	fields, values := make([]reflect.StructField, len(keys)), make([]any, len(keys))
 	for i, key := range keys {
+		values[i] = key.value
+		if inner, isTable := key.value.([]printedKey); isTable {
+			values[i] = tableOf(inner)
+		}
 		tag := reflect.StructTag(fmt.Sprintf("toml:%q", key.name))
-		fields = append(fields, reflect.StructField{Name: fmt.Sprint("Key", i), Type: reflect.TypeOf(key.value), Tag: tag})
+		fields[i] = reflect.StructField{Name: fmt.Sprint("Key", i), Type: reflect.TypeOf(values[i]), Tag: tag}
 	}
-	whole := reflect.New(reflect.StructOf(fields)).Elem()
-	whole.Field(0).Set(reflect.ValueOf(printed))
-	for i, key := range keys {
-		whole.Field(i + 1).Set(reflect.ValueOf(key.value))
+	table := reflect.New(reflect.StructOf(fields)).Elem()
+	for i, value := range values {
+		table.Field(i).Set(reflect.ValueOf(value))
 	}
-	return whole.Interface()
+	return table.Interface()
 }
