@@ -28,7 +28,7 @@ type Store struct {
 	path, key string
 	monitor   *Monitor
 	// inherited are the alerts that the last run left, under any key.
-	inherited [len(Kinds)]latch
+	inherited storedLatches
 
 	written         time.Time
 	changes, frames uint64
@@ -42,9 +42,24 @@ type storedFile struct {
 }
 
 type storedContent struct {
-	Key       string            `json:"key"`
-	Baselines baselines         `json:"baselines"`
-	Latches   [len(Kinds)]latch `json:"alerts"`
+	Key       string        `json:"key"`
+	Baselines baselines     `json:"baselines"`
+	Latches   storedLatches `json:"alerts"`
+}
+
+// storedLatches is in the order of Kinds, whatever the file's. A kind that the file lacks has a zero latch.
+type storedLatches [len(Kinds)]latch
+
+// UnmarshalJSON places each alert by its name, so that kinds can be added or reordered.
+func (s *storedLatches) UnmarshalJSON(text []byte) error {
+	var listed []latch
+	err := json.Unmarshal(text, &listed)
+	for _, stored := range listed {
+		if i := index(Kind(stored.State.Kind)); i >= 0 {
+			s[i] = stored
+		}
+	}
+	return err
 }
 
 // OpenStore restores a new monitor from the file at path, if that was saved under the same key,
@@ -94,7 +109,7 @@ func (m *Monitor) restore(content *storedContent) {
 	defer m.mutex.Unlock()
 	m.judge.baselines = content.Baselines
 	for i, stored := range content.Latches {
-		if stored.State.Kind != string(Kinds[i]) || slices.Contains(m.settings.Ignore, Kinds[i]) {
+		if stored.State.Kind == "" || slices.Contains(m.settings.Ignore, Kinds[i]) {
 			continue
 		}
 		if i < pictureKinds {

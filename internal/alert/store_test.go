@@ -2,8 +2,11 @@ package alert
 
 import (
 	"bytes"
+	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -31,6 +34,27 @@ func TestFormat1Opens(t *testing.T) {
 	sample, err := os.ReadFile("testdata/format1/cam0.json")
 	testkit.Must(t, err)
 	expectSavedState(t, testkit.WriteFile(t, t.TempDir(), "cam0.json", sample))
+}
+
+func TestAlertsAreRestoredByName(t *testing.T) {
+	path := saved(t)
+	text, err := os.ReadFile(path)
+	testkit.Must(t, err)
+	var file struct {
+		Content struct {
+			Key       string            `json:"key"`
+			Baselines json.RawMessage   `json:"baselines"`
+			Alerts    []json.RawMessage `json:"alerts"`
+		}
+	}
+	testkit.Must(t, json.Unmarshal(text, &file))
+	// Another release may have another order, a kind more and a kind less.
+	alerts := &file.Content.Alerts
+	slices.Reverse(*alerts)
+	(*alerts)[1] = json.RawMessage(`{"state":{"kind":"of_a_later_release","active":true},"faulty":true}`)
+	content, err := json.Marshal(file.Content)
+	testkit.Must(t, errors.Join(err, writeStored(path, content)))
+	expectSavedState(t, path)
 }
 
 func expectSavedState(t *testing.T, path string) {

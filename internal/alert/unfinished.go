@@ -19,7 +19,7 @@ func (s *Store) Resume(now time.Time) (events []payload.Event) {
 	for i, stored := range s.inherited {
 		current := &m.latches[i]
 		switch {
-		case !stored.State.Active || current.State.Active || stored.State.Kind != current.State.Kind:
+		case !stored.State.Active || current.State.Active:
 		case i >= pictureKinds && !slices.Contains(m.settings.Ignore, Kinds[i]):
 			*current = stored
 		default:
@@ -46,7 +46,7 @@ func EndStored(path, why string, now time.Time, publish func(payload.Event)) err
 	}
 	ended := false
 	for i, stored := range content.Latches {
-		if stored.State.Active && stored.State.Kind == string(Kinds[i]) {
+		if stored.State.Active {
 			cleared := newLatch(Kinds[i], now)
 			cleared.State.ShelvedUntil = stored.State.ShelvedUntil
 			event := cleared.event(Cleared, now)
