@@ -22,7 +22,7 @@ STATICCHECK := go tool -modfile=$(CURDIR)/tools/go.mod staticcheck
 .PHONY: build run install deb test test-race test-emulated test-system soak lint lint-scripts bench generate clean
 
 build:
-	$(BUILD) -o $(BINARY) ./cmd/isograin
+	$(BUILD) -o $(BINARY) ./cmd/daemon
 
 run: build
 	@$(BINARY) run --demo
@@ -33,7 +33,7 @@ install: export PREFIX := $(PREFIX)
 install: export SYSCONFDIR := $(SYSCONFDIR)
 install: export ZSHDIR := $(ZSHDIR)
 install: build
-	$(if $(GOARCH),GOARCH= $(BUILD) -o $(HOST_BINARY) ./cmd/isograin)
+	$(if $(GOARCH),GOARCH= $(BUILD) -o $(HOST_BINARY) ./cmd/daemon)
 	packaging/install $(BINARY) $(HOST_BINARY)
 
 # Needs dpkg-deb.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"isograin/grey"
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 )
 
 // eachGolden passes every golden image to check, with its entry in expected.json.
@@ -27,7 +27,7 @@ func eachGolden[Entry any](t *testing.T, check func(name string, frame grey.Fram
 
 func withFirstFrame(t *testing.T, path string, use func(grey.Frame)) {
 	t.Helper()
-	if _, err := imagefile.ReadFirst(path, func(frame grey.Frame) (any, error) { use(frame); return nil, nil }); err != nil {
+	if _, err := codec.ReadFirst(path, func(frame grey.Frame) (any, error) { use(frame); return nil, nil }); err != nil {
 		t.Fatal(err)
 	}
 }

@@ -16,11 +16,11 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
-	"isograin/internal/alert"
 	"isograin/internal/config"
-	"isograin/internal/payload"
-	"isograin/internal/pipeline"
-	"isograin/internal/result"
+	"isograin/internal/daemon"
+	"isograin/internal/message/payload"
+	"isograin/internal/message/result"
+	"isograin/internal/monitor/alert"
 	"isograin/internal/testkit"
 )
 
@@ -158,7 +158,7 @@ func TestWhatTheDaemonPublishesIsValid(t *testing.T) {
 	testkit.WriteFile(t, dir, "odd/3 noise.pgm", testkit.PGM(2))
 	cfg, err := config.Load(testkit.WriteFile(t, dir, "box.toml", fmt.Appendf(nil, configuration, testkit.FreeAddress(t))))
 	testkit.Must(t, err)
-	daemon, err := pipeline.New(cfg, log.Logger())
+	daemon, err := daemon.New(cfg, log.Logger())
 	testkit.Must(t, err)
 	t.Cleanup(daemon.Close)
 

@@ -17,10 +17,10 @@ import (
 	"testing"
 	"time"
 
-	"isograin/internal/alert"
-	"isograin/internal/imagefile"
-	"isograin/internal/payload"
-	"isograin/internal/result"
+	"isograin/internal/codec"
+	"isograin/internal/message/payload"
+	"isograin/internal/message/result"
+	"isograin/internal/monitor/alert"
 	"isograin/internal/simulate"
 	"isograin/internal/testkit"
 )
@@ -123,7 +123,7 @@ func (d *alertDesk) order(name, fields string) payload.Reply {
 func (d *alertDesk) checkSaved(path string, number int) {
 	d.t.Helper()
 	testkit.Eventually(d.t, "the file "+path, func() bool { _, err := os.Stat(path); return err == nil })
-	testkit.Must(d.t, imagefile.EachPage(path, func(page imagefile.Page) error {
+	testkit.Must(d.t, codec.EachPage(path, func(page codec.Page) error {
 		pixels, err := io.ReadAll(page.Pixels)
 		if !bytes.Equal(pixels, d.shown[number]) || !strings.HasPrefix(path, defaultStateDir(d.t)) {
 			d.t.Errorf("%s is not frame %d, under state_dir", path, number)

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"isograin/analysis"
-	"isograin/internal/result"
+	"isograin/internal/message/result"
 	"isograin/internal/testkit"
 )
 

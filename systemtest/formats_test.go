@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"isograin/analysis"
-	"isograin/internal/result"
+	"isograin/internal/message/result"
 	"isograin/internal/testkit"
 )
 

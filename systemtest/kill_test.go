@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"isograin/internal/result"
+	"isograin/internal/message/result"
 	"isograin/internal/testkit"
 )
 

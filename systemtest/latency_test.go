@@ -16,7 +16,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"isograin/internal/result"
+	"isograin/internal/message/result"
 	"isograin/internal/simulate"
 	"isograin/internal/testkit"
 	"isograin/internal/transport"

@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"testing"
 
-	"isograin/internal/payload"
-	"isograin/internal/result"
+	"isograin/internal/message/payload"
+	"isograin/internal/message/result"
 	"isograin/internal/testkit"
 )
 

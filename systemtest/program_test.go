@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"isograin/internal/device/devicetest"
-	"isograin/internal/payload"
+	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )
 

@@ -18,7 +18,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"isograin/internal/result"
+	"isograin/internal/message/result"
 	"isograin/internal/testkit"
 )
 
@@ -46,7 +46,7 @@ func buildAndRun(m *testing.M) error {
 	}
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "isograin")
-	if output, err := exec.Command("go", "build", "-o", binary, "isograin/cmd/isograin").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", "-o", binary, "isograin/cmd/daemon").CombinedOutput(); err != nil {
 		return fmt.Errorf("building: %w\n%s", err, output)
 	}
 	m.Run()

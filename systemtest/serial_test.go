@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"isograin/internal/device/devicetest"
-	"isograin/internal/payload"
+	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )
 

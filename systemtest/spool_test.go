@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"testing"
 
-	"isograin/internal/payload"
+	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"isograin/internal/payload"
-	"isograin/internal/result"
+	"isograin/internal/message/payload"
+	"isograin/internal/message/result"
 	"isograin/internal/testkit"
 )
 

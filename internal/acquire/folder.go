@@ -14,14 +14,14 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/progress"
 )
 
 // FolderOptions describe a watched folder.
 type FolderOptions struct {
 	Root  string
-	Files imagefile.Options
+	Files codec.Options
 	// Progress has what earlier runs did, and is told of each page that the sink has taken.
 	Progress *progress.Journal
 	// StateDir is passed over if it lies within Root, or the daemon would analyse the frames that it saves.
@@ -167,7 +167,7 @@ func (f *Folder) visitDue(ctx context.Context, sink Sink) {
 			due = append(due, path)
 		}
 	}
-	slices.SortFunc(due, imagefile.Compare)
+	slices.SortFunc(due, codec.Compare)
 	for _, path := range due {
 		if ctx.Err() != nil {
 			return

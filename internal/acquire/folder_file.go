@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"time"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/progress"
 )
 
@@ -86,7 +86,7 @@ func (f *Folder) reportFault(sink Sink, path string, file *trackedFile, now time
 		return wait
 	}
 	if !isGone(path) {
-		if !file.counted && !imagefile.IsStray(path, file.fault) {
+		if !file.counted && !codec.IsStray(path, file.fault) {
 			file.counted = true
 			sink.Damaged()
 		}

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"os"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/progress"
 )
 
@@ -16,7 +16,7 @@ var (
 
 // countPages returns how many pages can be reached so far.
 func (f *Folder) countPages(path string) (pages int) {
-	f.feed.eachPage(path, func(imagefile.Page) error {
+	f.feed.eachPage(path, func(codec.Page) error {
 		pages++
 		return nil
 	})
@@ -48,7 +48,7 @@ func (f *Folder) readAfterDone(ctx context.Context, sink Sink, path string, file
 	}
 	earlier := newPageCheck(file)
 	seen := 0
-	err := f.feed.eachPage(path, func(page imagefile.Page) error {
+	err := f.feed.eachPage(path, func(page codec.Page) error {
 		if seen++; seen > maxPages {
 			return errStop
 		}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 )
 
 // scanRestFactor keeps the scans of a very large folder to a twentieth of the time.
@@ -80,12 +80,12 @@ func (f *Folder) handle(event fsnotify.Event, watcher *treeWatcher, now time.Tim
 			f.scanSoon()
 		}
 	case info.IsDir():
-		if !imagefile.IgnoredFolder(path) {
+		if !codec.IgnoredFolder(path) {
 			watcher.add(path)
 			f.scanSoon()
 			f.handleContents(event, watcher, now)
 		}
-	case imagefile.Ignored(path):
+	case codec.Ignored(path):
 	case !info.Mode().IsRegular():
 		f.scanSoon() // the scan knows which links to follow
 	default:

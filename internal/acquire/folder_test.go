@@ -12,7 +12,7 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/progress"
 	"isograin/internal/testkit"
 )
@@ -21,7 +21,7 @@ import (
 type watchedFolder struct {
 	*recorder
 	dir, stateDir string
-	files         imagefile.Options
+	files         codec.Options
 	source        *Folder
 	markers       int
 }

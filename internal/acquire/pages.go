@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/retry"
 )
 
@@ -31,7 +31,7 @@ type pageReader struct {
 	err      error
 }
 
-func newPageReader(ctx context.Context, page imagefile.Page, confirm func() error) *pageReader {
+func newPageReader(ctx context.Context, page codec.Page, confirm func() error) *pageReader {
 	size := int64(page.Width) * int64(page.Height) * int64(page.Format.Size())
 	return &pageReader{ctx: ctx, pixels: page.Pixels, remaining: size, confirm: confirm}
 }
@@ -54,7 +54,7 @@ func (r *pageReader) Read(p []byte) (int, error) {
 	case err != nil && err != io.EOF:
 		r.err = err
 	case err == io.EOF && r.remaining > 0:
-		r.err = imagefile.ErrTruncated
+		r.err = codec.ErrTruncated
 	case r.remaining == 0 && r.confirm != nil:
 		r.err = r.confirm()
 	}
@@ -75,14 +75,14 @@ func (r *pageReader) finish() (uint32, error) {
 type pageFeed struct {
 	// root is the folder that the files' names are relative to.
 	root  string
-	files imagefile.Options
+	files codec.Options
 	log   *slog.Logger
 	seq   uint64
 }
 
 // eachPage visits a file's chosen pages in order. A panic is returned as an error,
 // so that the file which caused it is skipped like any other bad one.
-func (f *pageFeed) eachPage(path string, visit func(imagefile.Page) error) error {
+func (f *pageFeed) eachPage(path string, visit func(codec.Page) error) error {
 	return retry.Contain(f.log, func() error {
 		if err := f.files.EachPage(path, visit); err != errStop {
 			return err
@@ -101,7 +101,7 @@ func (f *pageFeed) logWaiting(path string) { f.log.Debug(waitingMessage, "file",
 
 // send hands a page to the sink. A page that was read in full but that the sink
 // refused, as when a mask does not fit, gives refusal: later pages may still do.
-func (f *pageFeed) send(ctx context.Context, sink Sink, path string, page imagefile.Page, confirm func() error) (checksum uint32, refusal, err error) {
+func (f *pageFeed) send(ctx context.Context, sink Sink, path string, page codec.Page, confirm func() error) (checksum uint32, refusal, err error) {
 	name, err := filepath.Rel(f.root, path)
 	if err != nil {
 		return 0, nil, err

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/testkit"
 )
 
@@ -39,7 +39,7 @@ func TestAChosenChannelLeavesNoGapInSeq(t *testing.T) {
 	w.expect("a.tif:0=1 a.tif:2=3 a.tif:4=5")
 
 	r := newRecorder(t)
-	r.supervise(NewPlayer(path, imagefile.Options{Channel: 2}, 0, false, r.log.Logger()))
+	r.supervise(NewPlayer(path, codec.Options{Channel: 2}, 0, false, r.log.Logger()))
 	r.expect("a.tif:1=2 a.tif:3=4 a.tif:5=6")
 }
 

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/retry"
 )
 
@@ -27,7 +27,7 @@ type Player struct {
 }
 
 // NewPlayer returns a source that plays path at fps, or at full speed if that is 0.
-func NewPlayer(path string, files imagefile.Options, fps float64, loop bool, log *slog.Logger) *Player {
+func NewPlayer(path string, files codec.Options, fps float64, loop bool, log *slog.Logger) *Player {
 	p := &Player{path: path, loop: loop, timing: defaultTiming, feed: pageFeed{files: files, log: log}}
 	if fps > 0 {
 		p.period = framePeriod(fps)
@@ -74,7 +74,7 @@ func (p *Player) playRound(ctx context.Context, sink Sink, online func()) error 
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if err != nil && !imagefile.IsStray(path, err) {
+		if err != nil && !codec.IsStray(path, err) {
 			sink.Damaged()
 		}
 		if err := cmp.Or(err, refusal); err != nil {
@@ -92,7 +92,7 @@ func (p *Player) playFile(ctx context.Context, sink Sink, path string, online fu
 	if err := p.awaitWriter(ctx, path); err != nil {
 		return nil, err
 	}
-	err = p.feed.eachPage(path, func(page imagefile.Page) error {
+	err = p.feed.eachPage(path, func(page codec.Page) error {
 		if err := p.pace(ctx); err != nil {
 			return err
 		}

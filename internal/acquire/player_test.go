@@ -8,11 +8,11 @@ import (
 	"testing/synctest"
 	"time"
 
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 	"isograin/internal/testkit"
 )
 
-var allPages imagefile.Options
+var allPages codec.Options
 
 func TestPlayerPlaysEveryPageOnceInNaturalOrder(t *testing.T) {
 	dir, r := t.TempDir(), newRecorder(t)

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"isograin/analysis"
-	"isograin/internal/alert"
-	"isograin/internal/imagefile"
-	"isograin/internal/quality"
+	"isograin/internal/codec"
+	"isograin/internal/monitor/alert"
+	"isograin/internal/monitor/quality"
 )
 
 // Alerts holds the keys of [source.alerts].
@@ -127,7 +127,7 @@ func printedAlerts(source Source) []printedKey {
 
 // LoadAlertMask makes the source's meters honour MaskFile.
 func (s *Source) LoadAlertMask() (err error) {
-	if s.Alerts.mask, err = imagefile.ReadFirst(s.MaskFile, quality.NewMask); err != nil {
+	if s.Alerts.mask, err = codec.ReadFirst(s.MaskFile, quality.NewMask); err != nil {
 		return fmt.Errorf("mask %q: %w", s.MaskFile, err)
 	}
 	return nil

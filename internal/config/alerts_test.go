@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"isograin/grey"
-	"isograin/internal/alert"
+	"isograin/internal/monitor/alert"
 	"isograin/internal/testkit"
 )
 

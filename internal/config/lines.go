@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"isograin/internal/alert"
 	"isograin/internal/device/gpio"
+	"isograin/internal/monitor/alert"
 )
 
 // Lines names a source's GPIO lines. Each is nil if there is none.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"isograin/analysis"
-	"isograin/internal/methods"
+	"isograin/internal/config/methods"
 )
 
 // daemonWaveletTile keeps the wavelet test's memory from growing with a frame's height.

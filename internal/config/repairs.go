@@ -2,8 +2,8 @@ package config
 
 import (
 	"isograin/analysis"
-	"isograin/internal/maskfile"
-	"isograin/internal/methods"
+	"isograin/internal/config/methods"
+	"isograin/internal/process/maskfile"
 )
 
 // Repairs is where the settings on artefacts came from. They take effect through Source.Analysis.

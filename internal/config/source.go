@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"isograin/analysis"
-	"isograin/internal/maskfile"
+	"isograin/internal/process/maskfile"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"isograin/internal/statedir"
+	"isograin/internal/durable"
 )
 
 // confirmInterval spaces the syncs. It is the most work that a power cut causes to be done again.
@@ -32,7 +32,7 @@ type Journal struct {
 	spool Spool
 	log   *slog.Logger
 	boot  []byte
-	claim statedir.Claim
+	claim durable.Claim
 
 	files     map[Key]File
 	unwritten map[Key]struct{}
@@ -55,7 +55,7 @@ func Open(dir string, spool Spool, log *slog.Logger) *Journal {
 
 func open(dir string, boot []byte, spool Spool, log *slog.Logger) *Journal {
 	j := &Journal{
-		spool: spool, log: log, boot: boot, claim: statedir.Claim{Dir: dir},
+		spool: spool, log: log, boot: boot, claim: durable.Claim{Dir: dir},
 		files: map[Key]File{}, unwritten: map[Key]struct{}{}, complaint: rate.Sometimes{Interval: time.Hour},
 	}
 	if dir != "" {

@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"isograin/internal/statedir"
+	"isograin/internal/durable"
 )
 
 const (
@@ -177,7 +177,7 @@ func (j *Journal) rewrite() error {
 	}
 	j.abandonFile()
 	j.size, j.unconfirmed = int64(len(j.files)+2)*blockBytes, false
-	return statedir.SyncNames(j.claim.Dir)
+	return durable.SyncNames(j.claim.Dir)
 }
 
 func (j *Journal) writeAll(path string) error {

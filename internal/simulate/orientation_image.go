@@ -8,7 +8,7 @@ import (
 	"math/cmplx"
 
 	"isograin/grey"
-	"isograin/internal/imagefile"
+	"isograin/internal/codec"
 )
 
 // orientationImage holds a direction code for each pixel, row by row from the top.
@@ -20,7 +20,7 @@ type orientationImage struct {
 // loadOrientationImage reads a file's first page. Whole-number samples span 0° to 180°
 // over their 8 or 16 bits, and floating-point samples are degrees.
 func loadOrientationImage(path string) (*orientationImage, error) {
-	return imagefile.ReadFirst(path, readOrientations)
+	return codec.ReadFirst(path, readOrientations)
 }
 
 func readOrientations(page grey.Frame) (*orientationImage, error) {

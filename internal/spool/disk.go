@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"isograin/internal/durable"
 	"isograin/internal/retry"
-	"isograin/internal/statedir"
 )
 
 const (
@@ -84,11 +84,11 @@ func (s *Spool) sync(queues ...Queue) (err error) {
 	}
 	for _, path := range paths {
 		// A segment that is gone was acknowledged or evicted meanwhile.
-		if syncErr := statedir.Sync(path); !errors.Is(syncErr, fs.ErrNotExist) {
+		if syncErr := durable.Sync(path); !errors.Is(syncErr, fs.ErrNotExist) {
 			err = cmp.Or(err, syncErr)
 		}
 	}
-	err = cmp.Or(err, statedir.SyncNames(s.claim.Dir))
+	err = cmp.Or(err, durable.SyncNames(s.claim.Dir))
 
 	s.mu.Lock()
 	defer s.unlock()

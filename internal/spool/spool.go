@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"isograin/internal/statedir"
+	"isograin/internal/durable"
 )
 
 // Queue is one of a spool's lines of messages. Each keeps its own order.
@@ -57,7 +57,7 @@ type Spool struct {
 
 	mu     sync.Mutex
 	queues [queueCount]queue
-	claim  statedir.Claim
+	claim  durable.Claim
 	// loaded says that the queues know the claimed folder's files.
 	loaded bool
 	// problem is why messages go to memory, or nil if they go to the disk.
@@ -104,7 +104,7 @@ func Open(dir string, limit int64, log *slog.Logger) *Spool {
 
 func newSpool(dir string, limit, eventLimit int64, log *slog.Logger) *Spool {
 	s := &Spool{
-		limit: limit, eventLimit: eventLimit, log: log, claim: statedir.Claim{Dir: dir}, problem: errMemoryOnly,
+		limit: limit, eventLimit: eventLimit, log: log, claim: durable.Claim{Dir: dir}, problem: errMemoryOnly,
 		arrival: make(chan struct{}, 1), urgent: make(chan struct{}, 1), stopTending: func() {},
 		troubleLog: rate.NewLimiter(rate.Every(logInterval), 3),
 	}

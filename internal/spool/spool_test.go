@@ -16,7 +16,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"isograin/internal/statedir"
+	"isograin/internal/durable"
 	"isograin/internal/testkit"
 )
 
@@ -226,7 +226,7 @@ func TestSecondDaemonLeavesTheSpoolAlone(t *testing.T) {
 		defer neighbour.Close()
 		fill(t, neighbour, Live, 100, 105, 10)
 		time.Sleep(time.Minute)
-		if !errors.Is(neighbour.Stats().Problem, statedir.ErrTaken) || log.Count("another isograin") != 1 || !reflect.DeepEqual(files, snapshotOf(t, dir)) {
+		if !errors.Is(neighbour.Stats().Problem, durable.ErrTaken) || log.Count("another isograin") != 1 || !reflect.DeepEqual(files, snapshotOf(t, dir)) {
 			t.Errorf("%+v, files %v", neighbour.Stats(), slices.Collect(maps.Keys(snapshotOf(t, dir))))
 		}
 

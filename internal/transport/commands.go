@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"isograin/internal/payload"
+	"isograin/internal/message/payload"
 	"isograin/internal/retry"
 )
 

@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"isograin/internal/payload"
+	"isograin/internal/durable"
+	"isograin/internal/message/payload"
 	"isograin/internal/spool"
-	"isograin/internal/statedir"
 )
 
 // PublisherOptions describe a device's link to its broker.
@@ -87,7 +87,7 @@ func (p *Publisher) Sync() error { return p.spool.Sync() }
 
 // SharesStateDir reports whether another daemon holds the spool's folder.
 func (p *Publisher) SharesStateDir() bool {
-	return errors.Is(p.spool.Stats().Problem, statedir.ErrTaken)
+	return errors.Is(p.spool.Stats().Problem, durable.ErrTaken)
 }
 
 // QueueEvent spools an event without waiting. It goes out ahead of any results, which never evict it.

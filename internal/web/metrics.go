@@ -10,9 +10,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"isograin/analysis"
-	"isograin/internal/alert"
-	"isograin/internal/board"
-	"isograin/internal/payload"
+	"isograin/internal/history/latest"
+	"isograin/internal/message/payload"
+	"isograin/internal/monitor/alert"
 )
 
 const maxScrapes = 4
@@ -83,7 +83,7 @@ func (s sink) flow(h *payload.SourceHealth) {
 	s.counter("skipped_frames_total", "Frames that came while paused or with the gate shut.", h.SkippedFrames)
 }
 
-func (s sink) result(source board.Source) {
+func (s sink) result(source latest.Source) {
 	r := source.Result
 	s.gauge("last_result_timestamp_seconds", "When the latest result was made.", float64(source.ResultAt.UnixMilli())/1000)
 	if r.Verdict != analysis.Undecided {

@@ -12,9 +12,9 @@ import (
 	"strconv"
 	"time"
 
-	"isograin/internal/board"
 	"isograin/internal/config"
-	"isograin/internal/payload"
+	"isograin/internal/history/latest"
+	"isograin/internal/message/payload"
 )
 
 const maxCommandBytes = 4 << 10
@@ -35,7 +35,7 @@ func newHandler(cfg config.Web, d Daemon) http.Handler {
 }
 
 // box returns the daemon's state with the figures of this moment.
-func (d Daemon) box() board.Box {
+func (d Daemon) box() latest.Box {
 	d.Board.PutHealth(d.Health())
 	return d.Board.Box(d.Device)
 }
@@ -52,12 +52,12 @@ func (d Daemon) serveHealth(w http.ResponseWriter, _ *http.Request) {
 
 func (d Daemon) serveTrends(w http.ResponseWriter, r *http.Request) {
 	seconds := r.URL.Query().Get("seconds")
-	span := slices.IndexFunc(board.Spans[:], func(s time.Duration) bool { return strconv.Itoa(int(s.Seconds())) == seconds })
+	span := slices.IndexFunc(latest.Spans[:], func(s time.Duration) bool { return strconv.Itoa(int(s.Seconds())) == seconds })
 	if span < 0 {
 		http.Error(w, "there is no trend of that many seconds", http.StatusNotFound)
 		return
 	}
-	all := trends{Steps: board.Steps, Seconds: board.Spans[span].Seconds(), Sources: []sourceTrend{}}
+	all := trends{Steps: latest.Steps, Seconds: latest.Spans[span].Seconds(), Sources: []sourceTrend{}}
 	for _, source := range d.Board.Box(d.Device).Sources {
 		all.Sources = append(all.Sources, sourceTrend{source.Name, d.Board.Trend(d.Device, source.Name, span)})
 	}

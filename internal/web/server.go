@@ -13,9 +13,9 @@ import (
 
 	"golang.org/x/net/netutil"
 
-	"isograin/internal/board"
 	"isograin/internal/config"
-	"isograin/internal/payload"
+	"isograin/internal/history/latest"
+	"isograin/internal/message/payload"
 )
 
 const (
@@ -34,7 +34,7 @@ type Daemon struct {
 	Device string
 	// Board must get every status, result, alert, event and preview as it arises,
 	// whether or not the broker is up.
-	Board *board.Board
+	Board *latest.Board
 	// Health returns the figures of this moment. It is called a few times a second while a page is open.
 	Health func() payload.Health
 	// Command carries out acknowledge, shelve, relearn, pause, resume or snapshot, and refuses any other name.

@@ -13,9 +13,9 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
-	"isograin/internal/board"
 	"isograin/internal/config"
-	"isograin/internal/payload"
+	"isograin/internal/history/latest"
+	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )
 
@@ -30,7 +30,7 @@ type rig struct {
 func newRig(cfg config.Web) *rig {
 	r := &rig{}
 	r.Daemon = Daemon{
-		Device: "box", Board: board.New(), Stalled: func() error { return r.stall },
+		Device: "box", Board: latest.New(), Stalled: func() error { return r.stall },
 		Health: func() payload.Health {
 			backlog := payload.Backlog{EvictedEvents: 4, DamagedRecords: 5}
 			return payload.Health{Device: "box", Connected: true, Backlog: backlog, Sources: []payload.SourceHealth{

@@ -3,9 +3,9 @@ package web
 import (
 	"time"
 
-	"isograin/internal/board"
-	"isograin/internal/payload"
-	"isograin/internal/result"
+	"isograin/internal/history/latest"
+	"isograin/internal/message/payload"
+	"isograin/internal/message/result"
 )
 
 // The objects that the page reads; assets/types.js describes them to its scripts.
@@ -13,18 +13,18 @@ import (
 type (
 	state struct {
 		// Version changes with the assets, and the page then reloads.
-		Version   string          `json:"version"`
-		Device    string          `json:"device"`
-		Condition board.Condition `json:"condition"`
-		Problem   string          `json:"problem"`
-		Stalled   string          `json:"stalled"`
-		Health    *payload.Health `json:"health"`
-		Sources   []sourceState   `json:"sources"`
-		Events    []eventState    `json:"events"`
+		Version   string           `json:"version"`
+		Device    string           `json:"device"`
+		Condition latest.Condition `json:"condition"`
+		Problem   string           `json:"problem"`
+		Stalled   string           `json:"stalled"`
+		Health    *payload.Health  `json:"health"`
+		Sources   []sourceState    `json:"sources"`
+		Events    []eventState     `json:"events"`
 	}
 	sourceState struct {
 		Name      string                `json:"name"`
-		Condition board.Condition       `json:"condition"`
+		Condition latest.Condition      `json:"condition"`
 		Health    *payload.SourceHealth `json:"health"`
 		Result    *result.Record        `json:"result"`
 		Preview   *previewState         `json:"preview"`
@@ -36,10 +36,10 @@ type (
 		AgeS  float64 `json:"age_s"`
 	}
 	alertState struct {
-		Kind      string          `json:"kind"`
-		Message   string          `json:"message"`
-		Condition board.Condition `json:"condition"`
-		AgeS      float64         `json:"age_s"`
+		Kind      string           `json:"kind"`
+		Message   string           `json:"message"`
+		Condition latest.Condition `json:"condition"`
+		AgeS      float64          `json:"age_s"`
 		// ShelvedS is how much longer it is shelved for.
 		ShelvedS float64 `json:"shelved_s"`
 	}
@@ -53,8 +53,8 @@ type (
 		Sources []sourceTrend `json:"sources"`
 	}
 	sourceTrend struct {
-		Name   string        `json:"name"`
-		Points []board.Point `json:"points"`
+		Name   string         `json:"name"`
+		Points []latest.Point `json:"points"`
 	}
 )
 
@@ -76,14 +76,14 @@ func (d Daemon) state(version string, now time.Time) state {
 	return s
 }
 
-func stateOf(source board.Source, now time.Time) sourceState {
+func stateOf(source latest.Source, now time.Time) sourceState {
 	s := sourceState{Name: source.Name, Condition: source.Condition, Health: source.Health, Result: source.Result, Alerts: []alertState{}}
 	if at := source.PreviewAt; !at.IsZero() {
 		s.Preview = &previewState{at.UnixMicro(), secondsBetween(at, now)}
 	}
 	for _, alert := range source.Alerts {
 		s.Alerts = append(s.Alerts, alertState{
-			Kind: alert.Kind, Message: alert.Message, Condition: board.ConditionOf(alert, now),
+			Kind: alert.Kind, Message: alert.Message, Condition: latest.ConditionOf(alert, now),
 			AgeS: secondsBetween(alert.Since, now), ShelvedS: secondsBetween(now, alert.ShelvedUntil),
 		})
 	}

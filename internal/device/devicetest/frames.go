@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"isograin/grey"
+	"isograin/internal/codec/jpeg"
 	"isograin/internal/device"
-	"isograin/internal/imagefile/jpeg"
 )
 
 // Noise returns n bytes that depend only on the seed.

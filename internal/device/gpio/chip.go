@@ -12,17 +12,17 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"isograin/internal/device/kernel"
+	"isograin/internal/device/devnode"
 )
 
 const ioctlType = 0xb4
 
 var (
-	getChipInfo = kernel.Request[unix.GPIOChipInfo]{Direction: kernel.Read, Type: ioctlType, Number: 0x01}
-	getLineInfo = kernel.Request[unix.GPIOV2LineInfo]{Direction: kernel.Read | kernel.Write, Type: ioctlType, Number: 0x05}
-	getLine     = kernel.Request[unix.GPIOV2LineRequest]{Direction: kernel.Read | kernel.Write, Type: ioctlType, Number: 0x07}
-	getValues   = kernel.Request[unix.GPIOV2LineValues]{Direction: kernel.Read | kernel.Write, Type: ioctlType, Number: 0x0e}
-	setValues   = kernel.Request[unix.GPIOV2LineValues]{Direction: kernel.Read | kernel.Write, Type: ioctlType, Number: 0x0f}
+	getChipInfo = devnode.Request[unix.GPIOChipInfo]{Direction: devnode.Read, Type: ioctlType, Number: 0x01}
+	getLineInfo = devnode.Request[unix.GPIOV2LineInfo]{Direction: devnode.Read | devnode.Write, Type: ioctlType, Number: 0x05}
+	getLine     = devnode.Request[unix.GPIOV2LineRequest]{Direction: devnode.Read | devnode.Write, Type: ioctlType, Number: 0x07}
+	getValues   = devnode.Request[unix.GPIOV2LineValues]{Direction: devnode.Read | devnode.Write, Type: ioctlType, Number: 0x0e}
+	setValues   = devnode.Request[unix.GPIOV2LineValues]{Direction: devnode.Read | devnode.Write, Type: ioctlType, Number: 0x0f}
 )
 
 // From enum gpio_v2_line_flag and its neighbours in linux/gpio.h.
@@ -77,7 +77,7 @@ func Paths() (paths []string) {
 
 // Describe reads a chip's label and lines, and claims none of them.
 func Describe(path string) (Chip, error) {
-	fd, err := kernel.Open(path)
+	fd, err := devnode.Open(path)
 	if err != nil {
 		return Chip{}, err
 	}
@@ -151,7 +151,7 @@ func claim(address Address, config unix.GPIOV2LineConfig) (int, error) {
 	if err != nil {
 		return -1, err
 	}
-	fd, err := kernel.Open(chip.Path)
+	fd, err := devnode.Open(chip.Path)
 	if err != nil {
 		return -1, err
 	}
@@ -162,7 +162,7 @@ func claim(address Address, config unix.GPIOV2LineConfig) (int, error) {
 	switch err := getLine.Do(fd, &request); {
 	case errors.Is(err, unix.EBUSY):
 		return -1, fmt.Errorf("%v is held by %q; stop that program or driver, or choose another line", address, chip.Lines[offset].User)
-	case kernel.IsGone(err) && config.Flags&flagInput != 0:
+	case devnode.IsGone(err) && config.Flags&flagInput != 0:
 		return -1, fmt.Errorf("%v cannot report edges (%w); choose a line that has an interrupt", address, err)
 	case err != nil:
 		return -1, fmt.Errorf("claiming %v: %w", address, err)

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"isograin/internal/device/kernel"
+	"isograin/internal/device/devnode"
 )
 
 // kernelQueue is how many edges the kernel keeps, and the most that it allows. It then drops the oldest.
@@ -44,7 +44,7 @@ func (l line) Close() { unix.Close(l.fd) }
 
 func (l line) explain(err error) error {
 	switch {
-	case kernel.IsGone(err):
+	case devnode.IsGone(err):
 		return fmt.Errorf("%v is gone; plug the chip in again", l.address)
 	case err != nil:
 		return fmt.Errorf("%v: %w", l.address, err)
@@ -74,7 +74,7 @@ func OpenInput(address Address, bias Bias) (*Input, error) {
 
 // Wait returns when there is an edge to read, or after the limit. It may overlap the other methods, but not Close.
 func (in *Input) Wait(limit time.Duration) error {
-	_, err := kernel.Wait(in.fd, limit)
+	_, err := devnode.Wait(in.fd, limit)
 	return in.explain(err)
 }
 
@@ -87,7 +87,7 @@ func (in *Input) Edges(yield func(high bool, at time.Time)) error {
 	if err != nil {
 		return in.explain(err)
 	}
-	boot := kernel.Time(0)
+	boot := devnode.Time(0)
 	for _, event := range in.events[:n/int(unsafe.Sizeof(in.events[0]))] {
 		yield(event.Id == eventRising, boot.Add(time.Duration(event.Timestamp_ns)))
 	}

@@ -7,9 +7,9 @@ import (
 	stdjpeg "image/jpeg"
 	"io"
 
+	"isograin/internal/codec/jpeg"
+	"isograin/internal/codec/raster"
 	"isograin/internal/device"
-	"isograin/internal/imagefile/jpeg"
-	"isograin/internal/imagefile/raster"
 )
 
 // Markers, from table B.1 of ITU-T T.81.

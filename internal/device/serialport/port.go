@@ -18,7 +18,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"isograin/internal/device"
-	"isograin/internal/device/kernel"
+	"isograin/internal/device/devnode"
 )
 
 const writeTimeout = 2 * time.Second
@@ -123,7 +123,7 @@ func explainOpen(path string, err error) error {
 	case unix.EBUSY:
 		return fmt.Errorf("%s is busy; stop the program that has it open (see 'fuser -v %[1]s'), often a terminal, ModemManager or another source", path)
 	case unix.EACCES, unix.EPERM:
-		return fmt.Errorf("permission denied on %s; %s", path, kernel.PermissionAdvice(path))
+		return fmt.Errorf("permission denied on %s; %s", path, devnode.PermissionAdvice(path))
 	case unix.ENOTTY, unix.EISDIR, unix.EINVAL:
 		return fmt.Errorf("%s is not a serial port; see 'isograin devices' for the ports that exist", path)
 	}

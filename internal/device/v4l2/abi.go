@@ -3,7 +3,7 @@ package v4l2
 import (
 	"golang.org/x/sys/unix"
 
-	"isograin/internal/device/kernel"
+	"isograin/internal/device/devnode"
 )
 
 // The structures and constants of linux/videodev2.h, for little-endian machines. A C long is an int or a
@@ -134,14 +134,14 @@ type extControls struct {
 	Controls     *extControl
 }
 
-func request[T any](direction uint32, number uint8) kernel.Request[T] {
-	return kernel.Request[T]{Direction: direction, Type: 'V', Number: number}
+func request[T any](direction uint32, number uint8) devnode.Request[T] {
+	return devnode.Request[T]{Direction: direction, Type: 'V', Number: number}
 }
 
-const both = kernel.Read | kernel.Write
+const both = devnode.Read | devnode.Write
 
 var (
-	queryCap           = request[capability](kernel.Read, 0)
+	queryCap           = request[capability](devnode.Read, 0)
 	enumFormats        = request[fmtdesc](both, 2)
 	getFormat          = request[format](both, 4)
 	setFormat          = request[format](both, 5)
@@ -149,12 +149,12 @@ var (
 	queryBuffer        = request[buffer](both, 9)
 	queueBuffer        = request[buffer](both, 15)
 	dequeueBuffer      = request[buffer](both, 17)
-	streamOn           = request[uint32](kernel.Write, 18)
-	streamOff          = request[uint32](kernel.Write, 19)
+	streamOn           = request[uint32](devnode.Write, 18)
+	streamOff          = request[uint32](devnode.Write, 19)
 	getParameters      = request[streamparm](both, 21)
 	setParameters      = request[streamparm](both, 22)
 	queryMenu          = request[querymenu](both, 37)
-	getInput           = request[uint32](kernel.Read, 38)
+	getInput           = request[uint32](devnode.Read, 38)
 	setInput           = request[uint32](both, 39)
 	getCropLimits      = request[cropcap](both, 58)
 	getCrop            = request[crop](both, 59)

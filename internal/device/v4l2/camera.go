@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"isograin/internal/device"
-	"isograin/internal/device/kernel"
+	"isograin/internal/device/devnode"
 )
 
 const (
@@ -115,7 +115,7 @@ func (c *Camera) Next(ctx context.Context) (device.Capture, error) {
 		}
 	}
 	for ctx.Err() == nil {
-		events, err := kernel.Wait(c.fd, pollInterval)
+		events, err := devnode.Wait(c.fd, pollInterval)
 		if err != nil {
 			return device.Capture{}, c.explain("waiting for a frame", err)
 		}
@@ -153,7 +153,7 @@ func (c *Camera) capture(b buffer) device.Capture {
 
 // captureTime is the driver's time stamp, if it is on a known clock and could be true, and otherwise now.
 func (c *Camera) captureTime(b buffer) time.Time {
-	at, now := kernel.Time(time.Duration(b.Timestamp.Nano())), time.Now()
+	at, now := devnode.Time(time.Duration(b.Timestamp.Nano())), time.Now()
 	if b.Flags&bufferClockMask != bufferMonotonic || at.Before(c.started) || at.After(now) {
 		return now
 	}

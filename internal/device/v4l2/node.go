@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"isograin/internal/device/kernel"
+	"isograin/internal/device/devnode"
 )
 
 // ErrNoCapture marks a video device that yields no pictures, such as a webcam's second node or a codec.
@@ -30,7 +30,7 @@ func openNode(path string) (node, error) {
 	if unix.Stat(path, &file) == nil && (file.Mode&unix.S_IFMT != unix.S_IFCHR || unix.Major(uint64(file.Rdev)) != videoMajor) {
 		return node{}, fmt.Errorf("%s is not a V4L2 device; see 'isograin devices' for the cameras", path)
 	}
-	fd, err := kernel.Open(path)
+	fd, err := devnode.Open(path)
 	if err != nil {
 		return node{}, err
 	}
@@ -70,7 +70,7 @@ func (n node) explain(doing string, err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case kernel.IsGone(err):
+	case devnode.IsGone(err):
 		return fmt.Errorf("%s is gone; check its cable and power", n.path)
 	case errors.Is(err, unix.EBUSY):
 		return fmt.Errorf("%s is busy: another program or source is using it; find it with 'fuser -v %[1]s' and stop it", n.path)

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"isograin/grey"
-	"isograin/internal/imagefile/raster"
+	"isograin/internal/codec/raster"
 )
 
 // packing is how a row of pixels lies in memory.

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"isograin/analysis"
+	"isograin/grey"
+	"isograin/internal/codec"
+	"isograin/internal/config/methods"
+	"isograin/internal/durable"
+	"isograin/internal/message/result"
+	"isograin/internal/render/mapfiles"
+)
+
+type segmentFlags struct {
+	analyzeFlags
+	method     string
+	segmenting analysis.SegmentOptions
+	out        string
+	extras     mapfiles.Extras
+	stems      *stems
+}
+
+func newSegmentCommand() *cobra.Command {
+	flags := segmentFlags{analyzeFlags: analyzeFlags{options: analysis.DefaultOptions()}}
+	cmd := &cobra.Command{
+		Use:   "segment [flags] PATH...",
+		Short: "Find where each frame is oriented, and which way",
+		Long: "Find where each frame is oriented, and which way. The results are those of analyze, with the regions.\n\n" +
+			"With --out, each frame gives STEM.mask.png, in which 255 is oriented, and STEM.overlay.png.\n" +
+			"The pages of a stack are STEM.page0000 and so on. A later run replaces these files.",
+		Example: "  isograin segment --out masks scan.tif\n  isograin segment --json --out masks --maps --csv images/",
+		Args:    needPaths,
+		RunE:    flags.run,
+	}
+	set := cmd.Flags()
+	set.SortFlags = false
+	set.StringVar(&flags.method, "method", string(analysis.Contrast), "the `test`: contrast, or fisher for Richard's procedure")
+	set.IntVar(&flags.segmenting.WindowPx, "window", 0, "the side of the windows in `pixels` (default 72, and 60 for fisher)")
+	set.IntVar(&flags.segmenting.StepPx, "step", 0, "the distance between fisher's windows in `pixels` (default 1)")
+	set.IntVar(&flags.segmenting.MaxRegions, "max-regions", 0, "list the `N` largest regions (default 32)")
+	set.StringVar(&flags.out, "out", "", "write each frame's mask and overlay into this `folder`")
+	set.BoolVar(&flags.extras.Maps, "maps", false, "also write STEM.angle.tif, STEM.strength.tif and STEM.p.tif, as floats")
+	set.BoolVar(&flags.extras.Regions, "csv", false, "also write the regions to STEM.regions.csv")
+	flags.addCommon(set)
+	addFlag(set, "min_strength", &flags.options.MinStrength, "the least `strength` that counts as anisotropic; a window needs two to three times that")
+	return cmd
+}
+
+func (f *segmentFlags) run(cmd *cobra.Command, paths []string) error {
+	for _, name := range []string{"window", "step", "max-regions"} {
+		if value, _ := cmd.Flags().GetInt(name); value < 1 && cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s must be above 0, not %d", name, value)
+		}
+	}
+	if f.out == "" && (f.extras != mapfiles.Extras{} || cmd.Flags().Changed("out")) {
+		return errors.New("name a folder for the files with --out")
+	}
+	f.methods = []string{f.method}
+	f.segmenting.Method = methods.Parse(f.methods)[0]
+	if _, err := analysis.NewSegmenter(analysis.DefaultOptions(), f.segmenting); err != nil {
+		return err
+	}
+	if err := f.completeOptions(cmd.Flags()); err != nil {
+		return err
+	}
+	b := f.batch(cmd, f.newTester)
+	if f.out == "" {
+		return b.run(paths)
+	}
+	if err := os.MkdirAll(f.out, 0o777); err != nil {
+		return fmt.Errorf("--out: %w", err)
+	}
+	defer tidyOnSignal(f.out)()
+	f.stems = newStems(f.out, f.files.Options)
+	inputs := f.stems.plan(b.expand(paths), b.report)
+	for _, path := range append([]string{f.mask, f.repairs.dark, f.repairs.flat}, paths...) {
+		if f.stems.replaces(path, f.extras) {
+			return fmt.Errorf("an output would replace the input %s; give --out another folder", result.Printable(f.files.Name(path)))
+		}
+	}
+	return b.runInputs(inputs)
+}
+
+// tidyOnSignal leaves no unfinished file in dir when a signal ends the process.
+func tidyOnSignal(dir string) (release func()) {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGPIPE)
+	// Catching it would undo nohup.
+	if !signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	go func() {
+		if cause, caught := <-signals; caught {
+			durable.RemoveDrafts(dir)
+			os.Exit(128 + int(cause.(syscall.Signal)))
+		}
+	}()
+	return func() {
+		signal.Stop(signals)
+		close(signals)
+	}
+}
+
+func (f *segmentFlags) newTester(options analysis.Options) (tester, error) {
+	segmenter, err := analysis.NewSegmenter(options, f.segmenting)
+	var outcome analysis.Result
+	var found analysis.Segmentation
+	segment := func(frame grey.Frame, visit func(*analysis.MapRow)) (result.Record, error) {
+		if err := segmenter.Segment(frame, &outcome, &found, visit); err != nil {
+			return result.Record{}, err
+		}
+		record := result.New(frame, &outcome)
+		record.Segmentation = result.NewSegmentation(&found)
+		return record, nil
+	}
+	return func(path string, page codec.Page) (result.Record, error) {
+		if f.stems == nil {
+			return segment(page.Frame, nil)
+		}
+		stem := f.stems.of(path, page.Index)
+		files, frame, err := mapfiles.Begin(stem, page.Frame, f.extras)
+		defer files.Discard()
+		if err != nil {
+			return result.Record{}, err
+		}
+		record, err := segment(frame, files.Row)
+		if err != nil {
+			return record, err
+		}
+		record.Segmentation.Output = stem
+		return record, files.Finish(record.Segmentation)
+	}, err
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"isograin/internal/history/latest"
+	"isograin/internal/message/payload"
+	"isograin/internal/message/result"
+	"isograin/internal/transport"
+)
+
+func watchAsLines(ctx context.Context, broker transport.Endpoint, stdout, stderr io.Writer) error {
+	running, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	fleet := latest.NewFleet(func(news latest.News) {
+		now := time.Now()
+		if _, err := fmt.Fprintln(stdout, now.Format(time.RFC3339), newsLine(news, now)); err != nil {
+			stop(err)
+		}
+	})
+	var said string
+	follow(running, broker, fleet, func(err error) {
+		line := "watching " + broker.Address
+		if err != nil {
+			line = noBrokerText(broker.Address, err)
+		}
+		if line != said {
+			said = line
+			fmt.Fprintln(stderr, "isograin:", line)
+		}
+	})
+	if ignored := fleet.Snapshot().Ignored; ignored > 0 {
+		fmt.Fprintln(stderr, "isograin: messages passed over as unreadable or beyond the limits:", ignored)
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	return context.Cause(running)
+}
+
+func noBrokerText(address string, err error) string {
+	return fmt.Sprintf("not connected to %s, still trying: %s", address, result.Printable(err.Error()))
+}
+
+func newsLine(news latest.News, now time.Time) string {
+	label := sourceLabel(news.Device, news.Source)
+	switch {
+	case news.Result != nil:
+		record := *news.Result
+		record.Source = label
+		return record.Summary()
+	case news.Alert != nil:
+		return label + ": " + alertText(*news.Alert, now)
+	case news.Event != nil:
+		return label + ": event: " + eventText(*news.Event, time.RFC3339)
+	}
+	return label + ": " + news.Status + result.Printable(news.Problem)
+}
+
+func sourceLabel(device, source string) string {
+	if source == "" {
+		return result.Printable(device)
+	}
+	return result.Printable(device) + "/" + result.Printable(source)
+}
+
+func alertText(alert payload.Alert, now time.Time) string {
+	text := result.Printable(alert.Kind)
+	switch {
+	case alert.ShelvedUntil.After(now):
+		text += " shelved until " + alert.ShelvedUntil.Local().Format(time.RFC3339)
+	case !alert.Active:
+		text += " clear"
+	case alert.Acknowledged:
+		text += " acknowledged"
+	default:
+		text = "ALERT " + text
+	}
+	if alert.Active && alert.Message != "" {
+		text += ": " + result.Printable(alert.Message)
+	}
+	return text
+}
+
+// eventText gives the event's own time, since it may come late, out of a spool.
+func eventText(event payload.Event, layout string) string {
+	return fmt.Sprintf("%s %s at %s", result.Printable(event.Kind), result.Printable(event.Event), event.Time.Local().Format(layout))
+}

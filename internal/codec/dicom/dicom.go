@@ -1,0 +1,137 @@
+// Package dicom reads the frames of DICOM files, as PS3.5 and PS3.10 of the
+// standard encode them.
+//
+// It keeps only the attributes that describe pixels, and skips all others
+// unread. Its errors quote no text from the file but a transfer syntax's number.
+package dicom
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"isograin/grey"
+	"isograin/internal/codec/raster"
+)
+
+const (
+	preambleSize = 128
+	magic        = "DICM"
+)
+
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("damaged DICOM: "+format, args...)
+}
+
+type decoder struct {
+	pixelFormat
+	data   *dataSet
+	syntax syntax
+	// reader stands at the first pixel, or at the next fragment.
+	reader        *reader
+	frames, index int64
+	compressed    []byte
+	// byWords is for big-endian files whose bytes are swapped in pairs, whatever the size of a sample.
+	byWords bool
+}
+
+// Open returns the decoder of a DICOM file, with or without its preamble and
+// its meta information. Any other file gives raster.ErrNotImage.
+func Open(src raster.Source) (raster.Decoder, error) {
+	start, err := findStart(src)
+	if err != nil {
+		return nil, err
+	}
+	d := &decoder{data: &dataSet{top: attributes{}}, reader: newReader(src, start)}
+	if err := d.data.readMeta(d.reader); err != nil {
+		return nil, err
+	}
+	// An object without pixels is no failure, whatever its transfer syntax.
+	var unsupported error
+	d.syntax, unsupported = syntaxOf(d.data.top.text(tagTransferSyntax))
+	if d.syntax.deflated {
+		if src, err = inflate(src, d.reader.offset); err != nil {
+			return nil, err
+		}
+		d.reader = newReader(src, 0)
+	}
+	switch err = d.data.readToPixels(d.reader); {
+	case unsupported != nil && !errors.Is(err, raster.ErrNoPixels):
+		return nil, unsupported
+	case err != nil:
+		return nil, err
+	}
+	if d.pixelFormat, err = readPixelFormat(d.data.top, d.data.pixels.tag); err != nil {
+		return nil, err
+	}
+	if d.frames = int64(max(1, min(d.data.top.decimal(tagFrames, 0), raster.MaxPages+1))); d.frames > raster.MaxPages {
+		return nil, raster.ErrTooManyPages
+	}
+	encapsulated := d.data.pixels.length == undefinedLength
+	if encapsulated != (d.syntax.codec != native) || encapsulated && d.data.pixels.tag != tagPixels {
+		return nil, damaged("its pixels are not stored as its transfer syntax says")
+	}
+	return d, d.findByteOrder()
+}
+
+func (d *decoder) Next() (frame grey.Frame, err error) {
+	if d.index == d.frames {
+		return grey.Frame{}, io.EOF
+	}
+	switch d.syntax.codec {
+	case native:
+		frame, err = d.nativeFrame()
+	case jpegFamily:
+		frame, err = d.jpegFrame()
+	default:
+		frame, err = d.singleFragmentFrame()
+	}
+	if err != nil {
+		return grey.Frame{}, err
+	}
+	frame.Lossy = frame.Lossy || d.data.top.text(tagLossy) == "01"
+	d.data.geometryOf(d.index).declare(&frame)
+	d.index++
+	return frame, nil
+}
+
+// findStart returns where the elements start.
+func findStart(src raster.Source) (int64, error) {
+	var found [len(magic)]byte
+	for _, offset := range []int64{preambleSize, 0} {
+		if src.Fill(found[:], offset) == nil && string(found[:]) == magic {
+			return offset + int64(len(magic)), nil
+		}
+	}
+	if !startsWithElements(newReader(src, 0)) {
+		return 0, raster.ErrNotImage
+	}
+	return 0, nil
+}
+
+// startsWithElements recognises a bare data set by a few elements in rising
+// order, the first of a group that comes before the pixels' own.
+func startsWithElements(r *reader) bool {
+	const needed, lastGroup, maxLength = 3, 0x0028, 1024
+	r.sniff()
+	var previous tag
+	for i := range needed {
+		e, err := r.element()
+		if i > 0 && err == raster.ErrTruncated && r.explicit {
+			return true
+		}
+		if group := e.tag.group(); err != nil || e.tag <= previous || i == 0 && (group < 2 || group > lastGroup || group%2 != 0) {
+			return false
+		}
+		if e.length == undefinedLength {
+			return i > 0 || e.vr == "SQ"
+		}
+		if e.length > maxLength {
+			return i > 1
+		}
+		if previous = e.tag; r.skip(e.length) != nil {
+			return i > 0 || e.vr != ""
+		}
+	}
+	return true
+}

@@ -1,0 +1,100 @@
+package tiff
+
+import (
+	"bufio"
+	"errors"
+	"io"
+
+	"github.com/klauspost/compress/zlib"
+	"github.com/klauspost/compress/zstd"
+	"golang.org/x/image/ccitt"
+	"golang.org/x/image/tiff/lzw"
+
+	"isograin/internal/codec/jpeg"
+	"isograin/internal/codec/raster"
+)
+
+const (
+	uncompressed    = 1
+	fax             = 4
+	jpegCompression = 7
+)
+
+// A decompressor opens one segment. Doing so invalidates the previous one.
+type decompressor func(*bufio.Reader) (io.Reader, error)
+
+type codec struct {
+	// maxRatio is the most that the method can expand its input. A segment that
+	// claims more is refused before anything is allocated for it.
+	maxRatio        int64
+	hasChecksum     bool
+	newDecompressor func(*page) decompressor
+}
+
+var codecs = map[int64]codec{
+	uncompressed:    {1, false, newCopier},
+	fax:             {raster.MaxSide, false, newFax},
+	5:               {4096, false, newLZW},
+	jpegCompression: {2 * jpeg.MaxRatio, false, newJPEG},
+	8:               {raster.MaxDeflateRatio, true, newDeflate},
+	32773:           {raster.MaxPackBitsRatio, false, newPackBits},
+	32946:           {raster.MaxDeflateRatio, true, newDeflate},
+	34926:           {32768, true, newZstd},
+	50000:           {32768, true, newZstd},
+}
+
+var unsupportedCompressions = map[int64]string{
+	2: "CCITT run-length", 3: "CCITT Group 3", 6: "old-style JPEG",
+	32809: "ThunderScan", 32909: "PixarLog", 33003: "JPEG 2000", 33005: "JPEG 2000", 34661: "JBIG",
+	34676: "SGILog", 34712: "JPEG 2000", 34887: "LERC", 34925: "LZMA", 34933: "PNG", 34934: "JPEG XR",
+	50001: "WebP", 50002: "JPEG XL", 52546: "JPEG XL", 65000: "EER", 65001: "EER", 65002: "EER",
+}
+
+func newCopier(*page) decompressor {
+	return func(r *bufio.Reader) (io.Reader, error) { return r, nil }
+}
+
+func newFax(p *page) decompressor {
+	return func(r *bufio.Reader) (io.Reader, error) {
+		// What the code calls white is a stored 0. Strips need not end in a marker, so none is looked for.
+		return ccitt.NewReader(r, ccitt.MSB, ccitt.Group4, p.segmentWidth, p.segmentHeight+1, &ccitt.Options{Invert: true}), nil
+	}
+}
+
+func newLZW(*page) decompressor {
+	return func(r *bufio.Reader) (io.Reader, error) {
+		// Before TIFF 5.0 the opening clear code was written lowest bit first.
+		if start, _ := r.Peek(2); len(start) == 2 && start[0] == 0 && start[1]&1 == 1 {
+			return nil, errors.New("old-style LZW is not supported")
+		}
+		return lzw.NewReader(r, lzw.MSB, 8), nil
+	}
+}
+
+func newDeflate(*page) decompressor {
+	var inflater io.Reader
+	return func(r *bufio.Reader) (_ io.Reader, err error) {
+		if reusable, ok := inflater.(zlib.Resetter); ok {
+			return inflater, reusable.Reset(r, nil)
+		}
+		inflater, err = zlib.NewReader(r)
+		return inflater, err
+	}
+}
+
+func newZstd(*page) decompressor {
+	const maxWindow = 128 << 20 // what the highest level uses
+	var decoder *zstd.Decoder
+	return func(r *bufio.Reader) (_ io.Reader, err error) {
+		if decoder != nil {
+			return decoder, decoder.Reset(r)
+		}
+		// With a concurrency of 1 it starts no goroutine, and so needs no Close.
+		decoder, err = zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+		return decoder, err
+	}
+}
+
+func newPackBits(*page) decompressor {
+	return func(r *bufio.Reader) (io.Reader, error) { return raster.PackBits(r), nil }
+}

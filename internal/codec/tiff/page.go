@@ -1,0 +1,186 @@
+package tiff
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"isograin/grey"
+	"isograin/internal/codec/jpeg"
+	"isograin/internal/codec/raster"
+)
+
+// A page is a checked directory: all that is needed to read one frame.
+type page struct {
+	declared
+	src           raster.Source
+	width, height int
+	layout        raster.Layout // of one plane, once decompressed
+	rowSize       int64
+	planar        bool
+	planes        int64 // those that make the grey image
+	greyChannels  int
+
+	segmentWidth, segmentHeight int
+	segmentRowSize              int64
+	across, perPlane            int64 // numbers of segments
+	offsets, sizes              *array
+
+	compression  int64
+	codec        codec
+	predictor    int64
+	swapsBytes   bool // the predictor works on big-endian samples
+	reversedBits bool
+	jpegPrefix   []byte
+	jpegColours  jpeg.Colours
+}
+
+func newPage(dir *directory, imageJ bool) (*page, error) {
+	const separatePlanes, lowestBitFirst = 2, 2
+	p := &page{src: dir.Source, planes: 1, compression: dir.value(tagCompression, uncompressed)}
+	width, height := dir.value(tagWidth, 0), dir.value(tagHeight, 0)
+	dir.fail(raster.CheckSize(width, height))
+	if dir.value(tagImageDepth, 1) > 1 {
+		dir.fail(errors.New("volumetric TIFF (ImageDepth) is not supported; save it as one page a slice"))
+	}
+	var known bool
+	if p.codec, known = codecs[p.compression]; !known {
+		dir.fail(unsupported("compression", p.compression, unsupportedCompressions))
+	}
+	var err error
+	if p.layout, err = readLayout(dir, p.compression == jpegCompression, imageJ); err != nil {
+		dir.fail(err)
+		return nil, dir.err
+	}
+	p.width, p.height, p.greyChannels = int(width), int(height), countGreyChannels(dir, p.layout)
+	if p.planar = p.layout.Samples > 1 && dir.value(tagPlanarConfig, 1) == separatePlanes; p.planar {
+		if p.layout.Samples = 1; p.layout.Model == raster.RGB {
+			p.planes = 3
+		}
+	}
+	if p.compression == jpegCompression {
+		dir.fail(p.prepareJPEG(dir))
+	} else {
+		p.reversedBits = dir.value(tagFillOrder, 1) == lowestBitFirst
+		dir.fail(p.preparePredictor(dir))
+	}
+	if p.compression == fax && p.layout.Bits*p.layout.Samples != 1 {
+		dir.fail(errors.New("damaged TIFF: CCITT compression needs pixels of 1 bit"))
+	}
+	dir.fail(p.locateSegments(dir))
+	return p, dir.err
+}
+
+func (p *page) locateSegments(dir *directory) error {
+	width, height := int64(p.width), int64(p.height)
+	offsets, sizes := tagStripOffsets, tagStripByteCounts
+	if dir.has(tagTileOffsets) {
+		offsets, sizes = tagTileOffsets, tagTileByteCounts
+	}
+	if dir.has(tagTileWidth) {
+		width, height = dir.value(tagTileWidth, 0), dir.value(tagTileHeight, 0)
+		if raster.CheckSize(width, height) != nil {
+			return fmt.Errorf("damaged TIFF: its tiles are %d×%d", width, height)
+		}
+	} else if rows := dir.value(tagRowsPerStrip, 0); rows > 0 {
+		height = min(height, rows)
+	}
+	p.segmentWidth, p.segmentHeight = int(width), int(height)
+	p.rowSize, p.segmentRowSize = p.layout.RowSize(p.width), p.layout.RowSize(p.segmentWidth)
+	p.across = (int64(p.width) + width - 1) / width
+	p.perPlane = p.across * ((int64(p.height) + height - 1) / height)
+	p.offsets, p.sizes = dir.array(offsets), dir.array(sizes)
+
+	held := max(p.rowSize, p.segmentRowSize)
+	if p.isTiled() {
+		held *= min(height, int64(p.height))
+	}
+	needed := p.usedSegments()
+	sizesImplied := p.sizes.count == 0 && p.compression == uncompressed
+	switch {
+	case held*p.planes > raster.MaxBuffer:
+		return fmt.Errorf("one row of pixels or tiles is over the limit of %d MiB", raster.MaxBuffer>>20)
+	case p.across > 1 && width*int64(p.layout.Samples*p.layout.Bits)%8 != 0:
+		return errors.New("TIFF with tiles that end within a byte is not supported")
+	case p.offsets.count < needed, p.sizes.count < needed && !sizesImplied:
+		return fmt.Errorf("damaged TIFF: it lists fewer than the %d strips or tiles that its size needs", needed)
+	}
+	return nil
+}
+
+// usedSegments counts those of the planes that the grey image or a channel takes.
+func (p *page) usedSegments() int64 {
+	if p.planar {
+		return max(p.planes, int64(p.greyChannels)) * p.perPlane
+	}
+	return p.perPlane
+}
+
+// isTiled is false for tiles as wide as the image, which read like strips.
+func (p *page) isTiled() bool { return p.segmentWidth != p.width }
+
+// isPlain reports whether the bytes in the file are the stored rows.
+func (p *page) isPlain() bool {
+	return p.compression == uncompressed && !p.reversedBits && !p.isTiled()
+}
+
+type segment struct {
+	offset, size int64
+	rows         int // those inside the image
+}
+
+func (p *page) segment(i int64) (s segment, err error) {
+	top := int(i%p.perPlane/p.across) * p.segmentHeight
+	s.rows = min(p.segmentHeight, p.height-top)
+	needed := int64(s.rows) * p.segmentRowSize
+	if s.offset, err = p.offsets.at(i); err != nil {
+		return s, err
+	}
+	if s.size = needed; p.sizes.count > 0 {
+		if s.size, err = p.sizes.at(i); err != nil {
+			return s, err
+		}
+	}
+	if s.offset == 0 || s.size == 0 {
+		return s, errUnwritten
+	}
+	if ratio := p.codec.maxRatio; s.size < (needed+ratio-1)/ratio {
+		return s, errShortSegment
+	}
+	if p.compression == uncompressed {
+		s.size = needed
+	}
+	return s, p.src.Check(s.offset, s.size)
+}
+
+// checkSegments finds a cut before any pixel is delivered, and reports to spend
+// what reading each segment will cost.
+func (p *page) checkSegments(spend func(bytes int64) error) error {
+	const overhead = 16
+	for i := range p.usedSegments() {
+		s, err := p.segment(i)
+		if err != nil {
+			return err
+		}
+		if err := spend(s.size + overhead); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// frame returns the grey image, for which the model Grey takes the given sample.
+func (p *page) frame(sample int) grey.Frame {
+	layout, firstPlane := p.layout, int64(0)
+	if layout.Chosen = sample; p.planar {
+		layout.Chosen, firstPlane = 0, int64(sample)
+	}
+	planes := make([]io.Reader, p.planes)
+	for i := range planes {
+		// Each plane walks its own part of the tables, so it needs its own windows.
+		view := *p
+		view.offsets, view.sizes = p.offsets.clone(), p.sizes.clone()
+		planes[i] = view.planeReader((firstPlane + int64(i)) * p.perPlane)
+	}
+	return layout.Frame(p.width, p.height, planes...)
+}

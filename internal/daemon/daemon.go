@@ -1,0 +1,149 @@
+// Package daemon joins the daemon's parts: each source's frames are analysed and
+// judged, and the results and alerts go to the broker and to the page.
+package daemon
+
+import (
+	"context"
+	"log/slog"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/oklog/ulid/v2"
+
+	"isograin/internal/config"
+	"isograin/internal/history/framestore"
+	"isograin/internal/history/latest"
+	"isograin/internal/message/homeassistant"
+	"isograin/internal/monitor/alert"
+	"isograin/internal/retry"
+	"isograin/internal/transport"
+	"isograin/internal/web"
+)
+
+// stopTimeout bounds each wait for what may be stuck: a source on a dead network share, or the disk.
+const stopTimeout = time.Second
+
+// Daemon is a configuration ready to run, with its embedded broker and its page, if any, listening.
+type Daemon struct {
+	config  config.Config
+	log     *slog.Logger
+	started time.Time
+
+	broker   transport.Endpoint
+	embedded *transport.Broker
+	out      outlet
+	page     *web.Server
+	frames   *framestore.Store
+	lines    *lineSet
+	lanes    []*lane
+	released sync.Once
+
+	// lastTick is the time from started to the latest round of the timers.
+	lastTick atomic.Int64
+}
+
+// New prepares a daemon, which must be closed. Without a StateDir it keeps nothing on disk.
+func New(cfg config.Config, log *slog.Logger) (*Daemon, error) {
+	return open(cfg, log, nil, new(lineSet))
+}
+
+// open takes over the given lines and embedded broker, if any. The ports come first, since nothing
+// else can fail: after an error both are still the caller's, and no alert or line has been touched.
+func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines *lineSet) (_ *Daemon, err error) {
+	d := &Daemon{embedded: embedded, config: cfg, log: log, started: time.Now(), broker: cfg.MQTT.Endpoint()}
+	if embedded != nil {
+		d.broker = embedded.Endpoint()
+	} else if cfg.MQTT.Broker == "" {
+		if err := d.openBroker(); err != nil {
+			return nil, err
+		}
+	}
+	if d.page, err = web.Listen(cfg.Web, log); err != nil {
+		if embedded == nil {
+			d.closeBroker()
+		}
+		return nil, err
+	}
+	d.out = outlet{device: cfg.Device, run: ulid.Make().String(), board: latest.New()}
+	d.out.publisher = transport.OpenPublisher(transport.PublisherOptions{
+		Broker: d.broker, Device: cfg.Device, StateDir: cfg.StateDir, SpoolBytes: cfg.MQTT.SpoolBytes(), Command: d.answer,
+	}, log)
+	d.endUnwatchedAlerts()
+	d.frames = newFrameStore(cfg, log)
+	d.lines = lines.successor(cfg.Sources, log)
+	for _, source := range cfg.Sources {
+		d.lanes = append(d.lanes, d.newLane(source))
+		if cfg.HomeAssistant.Discovery {
+			d.out.publisher.SetRetained(homeassistant.Discovery(cfg.HomeAssistant.Prefix, cfg.Device, source.Name, alert.KindNames()))
+		}
+	}
+	// Only now are the restored alerts known, which set the alarms' levels.
+	d.lines.takeOver(lines, log)
+	d.page.Serve(web.Daemon{Device: cfg.Device, Board: d.out.board, Health: d.health, Command: d.command, Stalled: d.Stalled})
+	return d, nil
+}
+
+func newFrameStore(cfg config.Config, log *slog.Logger) *framestore.Store {
+	diskBytes, memoryBytes := cfg.SavedFrames.Bytes()
+	if cfg.StateDir == "" {
+		diskBytes = 0
+	}
+	return framestore.New(filepath.Join(cfg.StateDir, "frames"), diskBytes, memoryBytes, log)
+}
+
+// Broker returns the broker that the daemon publishes to.
+func (d *Daemon) Broker() transport.Endpoint { return d.broker }
+
+// PageURL returns the page's address, or "" if there is no page.
+func (d *Daemon) PageURL() string { return d.page.URL() }
+
+// Close releases the ports, the GPIO lines and the spool.
+func (d *Daemon) Close() {
+	d.lines.close()
+	d.release()
+	d.closeBroker()
+}
+
+// release closes all that a successor cannot take over.
+func (d *Daemon) release() {
+	d.released.Do(func() {
+		d.page.Close()
+		d.out.publisher.Close()
+	})
+}
+
+// Run analyses and publishes until ctx ends, whatever fails, and then stops in a bounded time.
+func (d *Daemon) Run(ctx context.Context) {
+	d.log.Info("starting", "device", d.config.Device, "run", d.out.run, "sources", len(d.lanes))
+	d.out.showOnline()
+
+	// Delivery and storage outlive the sources, to take their last results, frames and statuses.
+	finishing, finish := context.WithCancel(context.WithoutCancel(ctx))
+	var delivery, storage, sources sync.WaitGroup
+	delivery.Go(func() { d.out.publisher.Run(finishing) })
+	storage.Go(func() { d.frames.Run(finishing) })
+	storage.Go(func() { d.keepBaselines(finishing) })
+	sources.Go(func() { d.runTimers(ctx) })
+	for _, l := range d.lanes {
+		sources.Go(func() { l.run(ctx, d.newSource(l)) })
+		sources.Go(func() { l.paint(ctx) })
+	}
+
+	<-ctx.Done()
+	d.log.Info("stopping")
+	if !retry.WaitAtMost(stopTimeout, sources.Wait) {
+		d.log.Warn("not waiting any longer for a source that is busy or stuck")
+	}
+	for _, l := range d.lanes {
+		l.finish()
+	}
+	d.out.report(d.health())
+	finish()
+	if !retry.WaitAtMost(2*stopTimeout, storage.Wait) {
+		d.log.Warn("not waiting any longer for the disk")
+	}
+	delivery.Wait()
+	d.log.Info("stopped")
+}

@@ -1,0 +1,102 @@
+package daemon
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"runtime"
+	"sync"
+	"time"
+
+	"isograin/internal/message/payload"
+)
+
+// health returns the figures of this moment. It waits for no source and no disk.
+func (d *Daemon) health() payload.Health {
+	now := time.Now()
+	health := payload.Health{
+		Schema: payload.Schema, Device: d.config.Device, Run: d.out.run,
+		Time: now.UTC().Truncate(time.Millisecond), UptimeS: thousandths(now.Sub(d.started).Seconds()),
+		MemoryBytes: residentBytes(), Goroutines: runtime.NumGoroutine(),
+		Connected: d.out.publisher.Connected(), Backlog: d.out.publisher.Backlog(),
+		Sources: make([]payload.SourceHealth, len(d.lanes)),
+	}
+	// The demo keeps nothing on purpose, and should not look degraded.
+	if d.config.StateDir == "" {
+		health.Backlog.Problem = ""
+	}
+	for i, l := range d.lanes {
+		health.Sources[i] = l.health(now)
+	}
+	return health
+}
+
+func (l *lane) health(now time.Time) payload.SourceHealth {
+	fps, analysis := l.pace.read(now)
+	problem := l.lines.Problem()
+	if err := l.keeper.DiskFault(); problem == "" && err != nil {
+		problem = "frames cannot be saved: " + err.Error()
+	}
+	if folder := l.folder.Load(); problem == "" && folder != nil && folder.Partial() {
+		problem = "part of the folder cannot be read; the log says which"
+	}
+	if problem == "" && l.failing.Load() {
+		problem = "a file could not be analysed, and none has been since; the log says why"
+	}
+	return payload.SourceHealth{
+		Name: l.source.Name, Online: l.online.Load(), Finished: l.alerts.monitor.Finished(), Paused: l.pause.isOn(),
+		Learning: l.source.Alerts.Enabled && l.alerts.monitor.Learning(),
+		FPS:      thousandths(fps), AnalysisMS: thousandths(1000 * analysis.Seconds()),
+		Results: l.results.Load(), DroppedFrames: l.dropped.Load(), DamagedFrames: l.damaged.Load(), SkippedFrames: l.skipped.Load(),
+		Problem: problem,
+	}
+}
+
+// residentBytes is 0 on a system without /proc.
+func residentBytes() int64 {
+	var total, resident int64
+	statm, _ := os.ReadFile("/proc/self/statm")
+	fmt.Sscan(string(statm), &total, &resident)
+	return resident * int64(os.Getpagesize())
+}
+
+func thousandths(x float64) float64 { return math.Round(1000*x) / 1000 }
+
+const (
+	paceFrames = 64
+	paceWindow = 10 * time.Second
+)
+
+// pace remembers when the latest frames were analysed, and for how long.
+type pace struct {
+	mu sync.Mutex
+	// recent has the newest frame first.
+	recent [paceFrames]struct{ began, ended time.Time }
+	count  int
+}
+
+func (p *pace) note(began, ended time.Time) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	copy(p.recent[1:], p.recent[:])
+	p.recent[0].began, p.recent[0].ended = began, ended
+	p.count = min(p.count+1, paceFrames)
+}
+
+// read averages over the frames of the last paceWindow, or over the last two of a slower source.
+func (p *pace) read(now time.Time) (fps float64, analysis time.Duration) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	n := 0
+	for ; n < p.count && (n < 2 || now.Sub(p.recent[n].began) <= paceWindow); n++ {
+		analysis += p.recent[n].ended.Sub(p.recent[n].began)
+	}
+	if n < 2 {
+		return 0, analysis
+	}
+	span := p.recent[0].began.Sub(p.recent[n-1].began)
+	gap := span / time.Duration(n-1)
+	// Once the next frame is overdue, the wait for it counts, so the rate falls towards 0.
+	span += max(0, now.Sub(p.recent[0].ended)-gap)
+	return float64(n-1) / max(span, time.Microsecond).Seconds(), analysis / time.Duration(n)
+}

@@ -1,0 +1,68 @@
+package daemon
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"isograin/internal/acquire"
+	"isograin/internal/config"
+)
+
+// SourceLines is one source's gate or trigger and its alarm. Without them, and if it is nil,
+// it admits and expects every frame and drives nothing. Its methods may be called from any goroutine.
+type SourceLines struct {
+	input *inputLine
+	tap   *inputTap
+
+	alarm         *alarmLine
+	alarmSettings config.AlarmLine
+	wantsAlarm    atomic.Bool
+
+	// conflict is why the source has been given no lines.
+	conflict error
+}
+
+// Admit reports whether the frame, by its Time, belongs to an exposure; if not, it is to be skipped.
+// Call it once for each frame, in order, since a trigger counts them. It waits for at most the debounce time.
+func (s *SourceLines) Admit(ctx context.Context, frame acquire.Frame) bool {
+	return s == nil || s.input == nil || s.input.admit(ctx, s.tap, frame)
+}
+
+// Expected reports whether frames are due now. Time in which they are not must not count towards no_frames.
+func (s *SourceLines) Expected() bool {
+	return s == nil || s.input == nil || s.input.expected(s.tap)
+}
+
+// Resting implements acquire.GatedSink. An exposure without a frame ends the rest,
+// or a camera that has stalled would never be noticed behind a gate that opens only briefly.
+func (l *lane) Resting(since time.Time) bool {
+	return !l.lines.Expected() && !l.lines.input.unanswered(l.lines.tap, since)
+}
+
+// SetAlerts is told which kinds of alert are active and not shelved, at least whenever that changes. It does not wait.
+func (s *SourceLines) SetAlerts(active []string) {
+	if s != nil && s.alarm != nil {
+		s.wantsAlarm.Store(slices.ContainsFunc(active, func(kind string) bool { return slices.Contains(s.alarmSettings.Alerts, kind) }))
+		s.alarm.wake()
+	}
+}
+
+// Problem says why one of the source's lines does not work, for its health report. It is empty if they all do.
+func (s *SourceLines) Problem() string {
+	if s != nil && s.conflict != nil {
+		return "the GPIO lines are not used: " + s.conflict.Error()
+	}
+	if s != nil && s.input != nil {
+		if err := s.input.claim.fault(); err != nil {
+			return "the input line is offline, so every frame is analysed: " + err.Error()
+		}
+	}
+	if s != nil && s.alarm != nil {
+		if err := s.alarm.claim.fault(); err != nil {
+			return "the alarm line is offline: " + err.Error()
+		}
+	}
+	return ""
+}

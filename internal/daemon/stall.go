@@ -1,0 +1,59 @@
+package daemon
+
+import (
+	"fmt"
+	"io"
+	"sync/atomic"
+	"time"
+)
+
+// stalledAfter is a silence that no load explains.
+const stalledAfter = 2 * time.Minute
+
+// Stalled reports a hang within the daemon. Waiting for a camera, a file or the broker is none.
+func (d *Daemon) Stalled() error {
+	// Each round of the timers takes every lane's locks, so a deadlock stops them.
+	if silence := time.Since(d.started) - time.Duration(d.lastTick.Load()); silence > stalledAfter {
+		return fmt.Errorf("the alerts' timers have not run for %v", silence.Round(time.Second))
+	}
+	for _, l := range d.lanes {
+		if silence := l.work.silence(); silence > stalledAfter {
+			return fmt.Errorf("the analysis of %s has made no progress for %v", l.source.Name, silence.Round(time.Second))
+		}
+	}
+	return nil
+}
+
+// epoch turns times into numbers that a change of the clock does not affect.
+var epoch = time.Now().Add(-time.Second)
+
+// work is a frame's reader, which times the analysis between one read and the next.
+type work struct {
+	pixels io.Reader
+	// since is 0 while there is nothing to do, or the source is being waited for.
+	since atomic.Int64
+}
+
+// begin returns the reader to analyse in place of pixels.
+func (w *work) begin(pixels io.Reader) io.Reader {
+	w.pixels = pixels
+	w.resume()
+	return w
+}
+
+func (w *work) Read(p []byte) (int, error) {
+	w.rest()
+	defer w.resume()
+	return w.pixels.Read(p)
+}
+
+func (w *work) resume() { w.since.Store(int64(time.Since(epoch))) }
+
+func (w *work) rest() { w.since.Store(0) }
+
+func (w *work) silence() time.Duration {
+	if since := w.since.Load(); since != 0 {
+		return time.Since(epoch) - time.Duration(since)
+	}
+	return 0
+}

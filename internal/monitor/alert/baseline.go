@@ -1,0 +1,161 @@
+package alert
+
+import (
+	"errors"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"isograin/grey"
+	"isograin/internal/monitor/quality"
+)
+
+// maxBaselines is how many shapes of frame a source remembers.
+const maxBaselines = 4
+
+// look is what the rules compare of a frame, or of many.
+type look struct {
+	Mean          float64 `json:"mean"`
+	Quartile      float64 `json:"quartile"`
+	Spread        float64 `json:"spread"`
+	Noise         float64 `json:"noise"`
+	Clipped       float64 `json:"clipped"`
+	RowStripes    float64 `json:"row_stripes"`
+	ColumnStripes float64 `json:"column_stripes"`
+	// Detail is the amplitude of the coarse structures.
+	Detail float64 `json:"detail"`
+	// The direction's strength, times the cosine and the sine of twice its angle.
+	DirectionCos   float64 `json:"direction_cos"`
+	DirectionSin   float64 `json:"direction_sin"`
+	DirectionError float64 `json:"direction_error"`
+	// The changes since the good frame before: large where each frame shows another specimen.
+	BlurStep      float64 `json:"blur_step"`
+	DirectionStep float64 `json:"direction_step"`
+	ContrastStep  float64 `json:"contrast_step"`
+
+	Spectrum spectrum `json:"spectrum"`
+}
+
+func newLook(m *quality.Measures) look {
+	s, detail := newSpectrum(m)
+	return look{
+		Mean: m.Mean, Quartile: m.Quartile, Spread: m.Spread, Noise: m.Noise, Clipped: m.Clipped,
+		RowStripes: m.RowStripes, ColumnStripes: m.ColumnStripes, Detail: math.Sqrt(detail),
+		DirectionCos: real(m.Direction), DirectionSin: imag(m.Direction), DirectionError: m.DirectionError, Spectrum: s,
+	}
+}
+
+func (l *look) direction() complex128 { return complex(l.DirectionCos, l.DirectionSin) }
+
+func (l *look) figures() [14]*float64 {
+	return [...]*float64{
+		&l.Mean, &l.Quartile, &l.Spread, &l.Noise, &l.Clipped, &l.RowStripes, &l.ColumnStripes, &l.Detail,
+		&l.DirectionCos, &l.DirectionSin, &l.DirectionError, &l.BlurStep, &l.DirectionStep, &l.ContrastStep,
+	}
+}
+
+// shape tells frames that can share a baseline.
+type shape struct {
+	Width  int         `json:"width"`
+	Height int         `json:"height"`
+	Format grey.Format `json:"format"`
+}
+
+// baseline is how frames of one shape look when all is well.
+type baseline struct {
+	Shape shape `json:"shape"`
+	// Usual is nil until it is learnt.
+	Usual *look `json:"usual"`
+
+	// samples are the good frames that will make Usual.
+	samples []look
+	// previous is the latest good frame.
+	previous look
+	// view is how the present field of view looks without a fault, and added the blur found on top of it.
+	view  spectrum
+	added blur
+	// viewGuessed says that view is a blurred frame, sharpened by added.
+	viewGuessed bool
+}
+
+// baselines are in the order of their last use.
+type baselines []*baseline
+
+// use returns the baseline for a shape. A new one displaces one that is not learnt, or else the oldest.
+func (all *baselines) use(s shape) *baseline {
+	list := *all
+	b := &baseline{}
+	i := slices.IndexFunc(list, func(b *baseline) bool { return b.Shape == s })
+	if i >= 0 {
+		b = list[i]
+	} else if b.Shape = s; len(list) == maxBaselines {
+		i = max(slices.IndexFunc(list, func(b *baseline) bool { return b.Usual == nil }), 0)
+	}
+	if i >= 0 {
+		list = slices.Delete(list, i, i+1)
+	}
+	*all = append(list, b)
+	return b
+}
+
+func (all baselines) check() error {
+	if len(all) > maxBaselines || slices.Contains(all, nil) {
+		return errors.New("its list of baselines is wrong")
+	}
+	return nil
+}
+
+// noteSteps fills in a good frame's changes since the previous one.
+func (b *baseline) noteSteps(now *look, fitter *blurFitter, grid *quality.Grid) {
+	before := &b.previous
+	if fit, ok := fitter.fit(&before.Spectrum, &now.Spectrum, grid); ok {
+		now.BlurStep, now.DirectionStep = fit.size(), cmplx.Abs(now.direction()-before.direction())
+	}
+	if *before != (look{}) && (before.Spectrum.textured() || now.Spectrum.textured()) {
+		// At most a hundredfold, as an empty frame has no contrast at all.
+		now.ContrastStep = -math.Log(max(min(now.Detail, before.Detail)/max(now.Detail, before.Detail), 0.01))
+	}
+	b.previous = *now
+}
+
+// learn collects good frames, and makes their median the baseline once there are enough.
+func (b *baseline) learn(now *look, frames int) {
+	if b.samples = append(b.samples, *now); len(b.samples) < frames {
+		return
+	}
+	b.Usual = new(look)
+	for i, figure := range b.Usual.figures() {
+		*figure = median(b.samples, func(l *look) float64 { return *l.figures()[i] })
+	}
+	if textured := slices.DeleteFunc(b.samples, func(l look) bool { return !l.Spectrum.textured() }); 2*len(textured) > frames {
+		s := &b.Usual.Spectrum
+		for cell := range quality.Cells {
+			s.Signal[cell] = median(textured, func(l *look) float64 { return l.Spectrum.Signal[cell] })
+			s.Noise[cell] = median(textured, func(l *look) float64 { return l.Spectrum.Noise[cell] })
+		}
+		// A median is worth 2/π of a mean.
+		s.Patches = 2 / math.Pi * float64(len(textured)) * median(textured, func(l *look) float64 { return l.Spectrum.Patches })
+	}
+	b.samples, b.view, b.viewGuessed = nil, spectrum{}, false
+}
+
+func median(looks []look, of func(*look) float64) float64 {
+	values := make([]float64, len(looks))
+	for i := range looks {
+		values[i] = of(&looks[i])
+	}
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}
+
+// drift moves the baseline a little towards a good frame.
+func (b *baseline) drift(now *look, frames int) {
+	if frames == 0 {
+		return
+	}
+	share, next := 1/float64(frames), now.figures()
+	for i, figure := range b.Usual.figures() {
+		*figure += share * (*next[i] - *figure)
+	}
+	b.Usual.Spectrum.follow(&now.Spectrum, share)
+}

@@ -1,0 +1,169 @@
+package alert
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"isograin/internal/durable"
+)
+
+const (
+	storeFormat   = 1
+	maxStoreBytes = 1 << 20
+	// An SD card is spared: a new baseline or state waits for the first pause, mere drift for the second.
+	changePause, driftPause = 10 * time.Second, 30 * time.Minute
+)
+
+// Store keeps a monitor's baseline and alerts in a file. It is not safe for concurrent use.
+type Store struct {
+	path, key string
+	monitor   *Monitor
+	// inherited are the alerts that the last run left, under any key.
+	inherited storedLatches
+
+	written         time.Time
+	changes, frames uint64
+}
+
+// storedFile wraps the content with what tells that it can be trusted.
+type storedFile struct {
+	Format  int             `json:"format"`
+	CRC32   uint32          `json:"crc32"`
+	Content json.RawMessage `json:"content"`
+}
+
+type storedContent struct {
+	Key       string        `json:"key"`
+	Baselines baselines     `json:"baselines"`
+	Latches   storedLatches `json:"alerts"`
+}
+
+// storedLatches is in the order of Kinds, whatever the file's. A kind that the file lacks has a zero latch.
+type storedLatches [len(Kinds)]latch
+
+// UnmarshalJSON places each alert by its name, so that kinds can be added or reordered.
+func (s *storedLatches) UnmarshalJSON(text []byte) error {
+	var listed []latch
+	err := json.Unmarshal(text, &listed)
+	for _, stored := range listed {
+		if i := index(Kind(stored.State.Kind)); i >= 0 {
+			s[i] = stored
+		}
+	}
+	return err
+}
+
+// OpenStore restores a new monitor from the file at path, if that was saved under the same key,
+// which stands for the source's settings. The store works even with an error, which is for the log:
+// a damaged file has then been set aside, and the monitor learns afresh.
+func OpenStore(path, key string, monitor *Monitor) (*Store, error) {
+	s := &Store{path: path, key: key, monitor: monitor}
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return s, nil
+	} else if err != nil {
+		return s, fmt.Errorf("reading the baseline: %w", err)
+	}
+	defer file.Close()
+	content, err := decodeStored(file)
+	if err != nil {
+		aside := path + ".damaged"
+		return s, errors.Join(fmt.Errorf("the baseline is unusable, and is set aside as %s: %w", aside, err), os.Rename(path, aside))
+	}
+	if s.inherited = content.Latches; content.Key == key {
+		monitor.restore(content)
+	}
+	return s, nil
+}
+
+func decodeStored(r io.Reader) (*storedContent, error) {
+	var file storedFile
+	if err := json.NewDecoder(io.LimitReader(r, maxStoreBytes)).Decode(&file); err != nil {
+		return nil, err
+	}
+	if file.Format != storeFormat {
+		return nil, fmt.Errorf("its format is %d, and this version reads %d", file.Format, storeFormat)
+	}
+	if crc32.ChecksumIEEE(file.Content) != file.CRC32 {
+		return nil, errors.New("its checksum is wrong")
+	}
+	content := new(storedContent)
+	if err := json.Unmarshal(file.Content, content); err != nil {
+		return nil, err
+	}
+	return content, content.Baselines.check()
+}
+
+// restore keeps only the shelving of no_frames and overload, which are about the present run.
+func (m *Monitor) restore(content *storedContent) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.judge.baselines = content.Baselines
+	for i, stored := range content.Latches {
+		if stored.State.Kind == "" || slices.Contains(m.settings.Ignore, Kinds[i]) {
+			continue
+		}
+		if i < pictureKinds {
+			m.latches[i] = stored
+		}
+		m.latches[i].State.ShelvedUntil = stored.State.ShelvedUntil
+	}
+}
+
+// Save writes the file if that is due, which is seldom. A failed write is tried again after a pause.
+func (s *Store) Save(now time.Time) error {
+	changes, frames := s.monitor.progress()
+	pause := now.Sub(s.written)
+	if changes != s.changes && pause >= changePause || frames != s.frames && pause >= driftPause {
+		s.written = now
+		return s.Flush()
+	}
+	return nil
+}
+
+// Flush writes whatever is not yet saved, as at the end of a run.
+func (s *Store) Flush() error {
+	changes, frames := s.monitor.progress()
+	if changes == s.changes && frames == s.frames {
+		return nil
+	}
+	content, err := s.monitor.encode(s.key)
+	if err == nil {
+		err = writeStored(s.path, content)
+	}
+	if err != nil {
+		return fmt.Errorf("saving the baseline: %w", err)
+	}
+	s.changes, s.frames = changes, frames
+	return nil
+}
+
+func writeStored(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+		return err
+	}
+	return durable.Save(context.Background(), path, func(w io.Writer) error {
+		return json.NewEncoder(w).Encode(storedFile{storeFormat, crc32.ChecksumIEEE(content), content})
+	})
+}
+
+func (m *Monitor) progress() (changes, frames uint64) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.changes, m.frames
+}
+
+func (m *Monitor) encode(key string) ([]byte, error) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return json.Marshal(storedContent{key, m.judge.baselines, m.latches})
+}
