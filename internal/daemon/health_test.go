@@ -87,7 +87,7 @@ func TestAHungAnalysisIsAStallAndASilentSourceIsNone(t *testing.T) {
 			d.started = time.Now()
 			return d.Stalled() != nil
 		}
-		l.work.begin(readerFunc(func([]byte) (int, error) {
+		l.stallTimer.begin(readerFunc(func([]byte) (int, error) {
 			if stalledAfterAWait() {
 				t.Error("waiting for pixels is a stall")
 			}
@@ -96,7 +96,7 @@ func TestAHungAnalysisIsAStallAndASilentSourceIsNone(t *testing.T) {
 		if !stalledAfterAWait() {
 			t.Error("an analysis that reads no more is no stall")
 		}
-		if l.work.rest(); stalledAfterAWait() {
+		if l.stallTimer.pause(); stalledAfterAWait() {
 			t.Error("having no frame is a stall")
 		}
 	})

@@ -39,11 +39,11 @@ type lane struct {
 
 	online atomic.Bool
 	// failing says that a folder's latest file was bad. No alert would tell, as a folder may be quiet.
-	failing atomic.Bool
-	folder  atomic.Pointer[acquire.Folder]
-	pause   pause
-	pace    pace
-	work    work
+	failing    atomic.Bool
+	folder     atomic.Pointer[acquire.Folder]
+	pause      pause
+	pace       pace
+	stallTimer stallTimer
 	// Each frame is counted in exactly one of these.
 	results, dropped, damaged, skipped atomic.Uint64
 	dropLog                            rate.Sometimes
@@ -126,8 +126,8 @@ func (l *lane) process(ctx context.Context, frame acquire.Frame) error {
 	began := time.Now()
 	watched := l.keeper.Copy(frame.Frame)
 	defer l.keeper.Abandon()
-	watched.Pixels = l.work.begin(watched.Pixels)
-	defer l.work.rest()
+	watched.Pixels = l.stallTimer.begin(watched.Pixels)
+	defer l.stallTimer.pause()
 	if l.source.Alerts.Enabled {
 		watched = l.meter.Watch(watched)
 	}
@@ -145,7 +145,7 @@ func (l *lane) process(ctx context.Context, frame acquire.Frame) error {
 	record.Alerts = l.alerts.observe(frame, l.meter, &l.outcome)
 	l.pace.note(began, time.Now())
 	l.log.Debug("analysed a frame", "seq", frame.Seq, "file", frame.File, "verdict", record.Verdict)
-	l.work.rest()
+	l.stallTimer.pause()
 	return l.out.result(ctx, l.source.Name, record, keep)
 }
 

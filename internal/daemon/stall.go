@@ -17,7 +17,7 @@ func (d *Daemon) Stalled() error {
 		return fmt.Errorf("the alerts' timers have not run for %v", silence.Round(time.Second))
 	}
 	for _, l := range d.lanes {
-		if silence := l.work.silence(); silence > stalledAfter {
+		if silence := l.stallTimer.silence(); silence > stalledAfter {
 			return fmt.Errorf("the analysis of %s has made no progress for %v", l.source.Name, silence.Round(time.Second))
 		}
 	}
@@ -27,32 +27,32 @@ func (d *Daemon) Stalled() error {
 // epoch turns times into numbers that a change of the clock does not affect.
 var epoch = time.Now().Add(-time.Second)
 
-// work is a frame's reader, which times the analysis between one read and the next.
-type work struct {
+// stallTimer is a frame's reader, which times the analysis between one read and the next.
+type stallTimer struct {
 	pixels io.Reader
 	// since is 0 while there is nothing to do, or the source is being waited for.
 	since atomic.Int64
 }
 
 // begin returns the reader to analyse in place of pixels.
-func (w *work) begin(pixels io.Reader) io.Reader {
-	w.pixels = pixels
-	w.resume()
-	return w
+func (s *stallTimer) begin(pixels io.Reader) io.Reader {
+	s.pixels = pixels
+	s.resume()
+	return s
 }
 
-func (w *work) Read(p []byte) (int, error) {
-	w.rest()
-	defer w.resume()
-	return w.pixels.Read(p)
+func (s *stallTimer) Read(p []byte) (int, error) {
+	s.pause()
+	defer s.resume()
+	return s.pixels.Read(p)
 }
 
-func (w *work) resume() { w.since.Store(int64(time.Since(epoch))) }
+func (s *stallTimer) resume() { s.since.Store(int64(time.Since(epoch))) }
 
-func (w *work) rest() { w.since.Store(0) }
+func (s *stallTimer) pause() { s.since.Store(0) }
 
-func (w *work) silence() time.Duration {
-	if since := w.since.Load(); since != 0 {
+func (s *stallTimer) silence() time.Duration {
+	if since := s.since.Load(); since != 0 {
 		return time.Since(epoch) - time.Duration(since)
 	}
 	return 0
