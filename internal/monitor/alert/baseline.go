@@ -13,8 +13,8 @@ import (
 // maxBaselines is how many shapes of frame a source remembers.
 const maxBaselines = 4
 
-// look is what the rules compare of a frame, or of many.
-type look struct {
+// summary is what the rules compare of a frame, or of many.
+type summary struct {
 	Mean          float64 `json:"mean"`
 	Quartile      float64 `json:"quartile"`
 	Spread        float64 `json:"spread"`
@@ -36,18 +36,18 @@ type look struct {
 	Spectrum spectrum `json:"spectrum"`
 }
 
-func newLook(m *quality.Measures) look {
+func newSummary(m *quality.Measures) summary {
 	s, detail := newSpectrum(m)
-	return look{
+	return summary{
 		Mean: m.Mean, Quartile: m.Quartile, Spread: m.Spread, Noise: m.Noise, Clipped: m.Clipped,
 		RowStripes: m.RowStripes, ColumnStripes: m.ColumnStripes, Detail: math.Sqrt(detail),
 		DirectionCos: real(m.Direction), DirectionSin: imag(m.Direction), DirectionError: m.DirectionError, Spectrum: s,
 	}
 }
 
-func (l *look) direction() complex128 { return complex(l.DirectionCos, l.DirectionSin) }
+func (l *summary) direction() complex128 { return complex(l.DirectionCos, l.DirectionSin) }
 
-func (l *look) figures() [14]*float64 {
+func (l *summary) figures() [14]*float64 {
 	return [...]*float64{
 		&l.Mean, &l.Quartile, &l.Spread, &l.Noise, &l.Clipped, &l.RowStripes, &l.ColumnStripes, &l.Detail,
 		&l.DirectionCos, &l.DirectionSin, &l.DirectionError, &l.BlurStep, &l.DirectionStep, &l.ContrastStep,
@@ -65,12 +65,12 @@ type shape struct {
 type baseline struct {
 	Shape shape `json:"shape"`
 	// Usual is nil until it is learnt.
-	Usual *look `json:"usual"`
+	Usual *summary `json:"usual"`
 
 	// samples are the good frames that will make Usual.
-	samples []look
+	samples []summary
 	// previous is the latest good frame.
-	previous look
+	previous summary
 	// view is how the present field of view looks without a fault, and added the blur found on top of it.
 	view  spectrum
 	added blur
@@ -106,12 +106,12 @@ func (all baselines) check() error {
 }
 
 // noteSteps fills in a good frame's changes since the previous one.
-func (b *baseline) noteSteps(now *look, fitter *blurFitter, grid *quality.Grid) {
+func (b *baseline) noteSteps(now *summary, fitter *blurFitter, grid *quality.Grid) {
 	before := &b.previous
 	if fit, ok := fitter.fit(&before.Spectrum, &now.Spectrum, grid); ok {
 		now.BlurStep, now.DirectionStep = fit.size(), cmplx.Abs(now.direction()-before.direction())
 	}
-	if *before != (look{}) && (before.Spectrum.textured() || now.Spectrum.textured()) {
+	if *before != (summary{}) && (before.Spectrum.textured() || now.Spectrum.textured()) {
 		// At most a hundredfold, as an empty frame has no contrast at all.
 		now.ContrastStep = -math.Log(max(min(now.Detail, before.Detail)/max(now.Detail, before.Detail), 0.01))
 	}
@@ -119,37 +119,37 @@ func (b *baseline) noteSteps(now *look, fitter *blurFitter, grid *quality.Grid) 
 }
 
 // learn collects good frames, and makes their median the baseline once there are enough.
-func (b *baseline) learn(now *look, frames int) {
+func (b *baseline) learn(now *summary, frames int) {
 	if b.samples = append(b.samples, *now); len(b.samples) < frames {
 		return
 	}
-	b.Usual = new(look)
+	b.Usual = new(summary)
 	for i, figure := range b.Usual.figures() {
-		*figure = median(b.samples, func(l *look) float64 { return *l.figures()[i] })
+		*figure = median(b.samples, func(l *summary) float64 { return *l.figures()[i] })
 	}
-	if textured := slices.DeleteFunc(b.samples, func(l look) bool { return !l.Spectrum.textured() }); 2*len(textured) > frames {
+	if textured := slices.DeleteFunc(b.samples, func(l summary) bool { return !l.Spectrum.textured() }); 2*len(textured) > frames {
 		s := &b.Usual.Spectrum
 		for cell := range quality.Cells {
-			s.Signal[cell] = median(textured, func(l *look) float64 { return l.Spectrum.Signal[cell] })
-			s.Noise[cell] = median(textured, func(l *look) float64 { return l.Spectrum.Noise[cell] })
+			s.Signal[cell] = median(textured, func(l *summary) float64 { return l.Spectrum.Signal[cell] })
+			s.Noise[cell] = median(textured, func(l *summary) float64 { return l.Spectrum.Noise[cell] })
 		}
 		// A median is worth 2/π of a mean.
-		s.Patches = 2 / math.Pi * float64(len(textured)) * median(textured, func(l *look) float64 { return l.Spectrum.Patches })
+		s.Patches = 2 / math.Pi * float64(len(textured)) * median(textured, func(l *summary) float64 { return l.Spectrum.Patches })
 	}
 	b.samples, b.view, b.viewGuessed = nil, spectrum{}, false
 }
 
-func median(looks []look, of func(*look) float64) float64 {
-	values := make([]float64, len(looks))
-	for i := range looks {
-		values[i] = of(&looks[i])
+func median(summaries []summary, of func(*summary) float64) float64 {
+	values := make([]float64, len(summaries))
+	for i := range summaries {
+		values[i] = of(&summaries[i])
 	}
 	slices.Sort(values)
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
 // drift moves the baseline a little towards a good frame.
-func (b *baseline) drift(now *look, frames int) {
+func (b *baseline) drift(now *summary, frames int) {
 	if frames == 0 {
 		return
 	}

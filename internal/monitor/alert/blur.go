@@ -43,16 +43,28 @@ type blurFit struct {
 	misfit float64
 }
 
+// These were set on simulated and real recordings, as low as they can go without a false alert at a stage jump.
+const (
+	// Within one view, a blur must exceed this many standard errors.
+	sameViewErrors = 3.5
+	// Between two views it takes from leastViewErrors to mostViewErrors, rising with the error of the direction.
+	leastViewErrors, mostViewErrors, baseViewErrors, errorsPerDirectionError = 6, 15, 3, 120
+	// No change of view has feigned more than both this variance in px² and this many standard errors.
+	grossVariance, grossErrors = 5, 7
+	// sameViewMisfit lies between the misfits of one view and of two.
+	sameViewMisfit = 0.7
+)
+
 // margin is the blur that noise or another view could feign. A view's errors go together from cell to cell,
 // and more so on a specimen that differs from place to place, as the error of its direction shows.
 func (f blurFit) margin(directionError float64) float64 {
-	factor := min(max(3+120*directionError, 6), 15)
+	factor := min(max(baseViewErrors+errorsPerDirectionError*directionError, leastViewErrors), mostViewErrors)
 	// A strong blur leaves few cells and fits them poorly, but no view looks like it.
-	unmistakable := max(5, 7*f.standardError)
-	return max(3.5*f.standardError, min(f.standardError*factor*f.misfit*min(f.misfit, 1), unmistakable))
+	beyondAnyView := max(grossVariance, grossErrors*f.standardError)
+	return max(sameViewErrors*f.standardError, min(f.standardError*factor*f.misfit*min(f.misfit, 1), beyondAnyView))
 }
 
-func (f blurFit) sameView() bool { return f.misfit < 0.7 }
+func (f blurFit) sameView() bool { return f.misfit < sameViewMisfit }
 
 // The unknowns are the blur, a gain, and a small gain of each sector, which lets a specimen's directions vary.
 const (
@@ -107,27 +119,30 @@ func (f *blurFitter) accumulate(before, after *spectrum, grid *quality.Grid) (ce
 	if f.compressed {
 		floorBefore, floorAfter = before.floor(), after.floor()
 	}
-	var begun, drowned bool
+	// Beyond this variance, a logarithm is too far from normal to be fitted.
+	const maxLogVariance = 0.5
+	// Two views differ by a tenth in a cell, and by more where it has fewer than this many frequencies in all patches.
+	const viewVariance, fewFrequencies = 0.01, 200
+	var begun, inNoise bool
 	for cell, bins := range &grid.Bins {
 		fromNoise := before.logVariance(cell, bins, floorBefore) + after.logVariance(cell, bins, floorAfter)
 		if cell%quality.Rings == 0 {
-			begun, drowned = false, false
+			begun, inNoise = false, false
 		}
 		// Once a sector's signal has sunk into the noise, what rises above it further out is chance.
-		if bins == 0 || drowned || !(fromNoise < 0.5) {
-			drowned = drowned || begun && bins > 0
+		if bins == 0 || inNoise || !(fromNoise < maxLogVariance) {
+			inNoise = inNoise || begun && bins > 0
 			continue
 		}
 		begun = true
-		// Two views differ by a tenth in a cell, and by more where it has few frequencies.
-		fromView := 0.01 * (1 + 200/(bins*min(before.Patches, after.Patches)))
+		fromView := viewVariance * (1 + fewFrequencies/(bins*min(before.Patches, after.Patches)))
 		weight, loss := 1/(fromNoise+fromView), math.Log(before.Signal[cell]/after.Signal[cell])
 		f.weights[cell], f.losses[cell] = weight, loss
 		terms, factors := termsOf(cell, grid)
 		for i, term := range terms {
 			f.solution[term] += weight * factors[i] * loss
-			for j := i; j < len(terms); j++ {
-				f.normal[term*unknowns+terms[j]] += weight * factors[i] * factors[j]
+			for g := i; g < len(terms); g++ {
+				f.normal[term*unknowns+terms[g]] += weight * factors[i] * factors[g]
 			}
 		}
 		cells++

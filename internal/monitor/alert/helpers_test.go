@@ -21,8 +21,8 @@ import (
 
 var epoch = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 
-// bench is a monitor with a clock of its own, and the events so far as "raised dark".
-type bench struct {
+// testMonitor is a monitor with a clock of its own, and the events so far as "raised dark".
+type testMonitor struct {
 	*Monitor
 	t      *testing.T
 	now    time.Time
@@ -31,19 +31,19 @@ type bench struct {
 	latest payload.Event
 }
 
-func newBench(t *testing.T, change func(*Settings)) *bench {
+func newTestMonitor(t *testing.T, change func(*Settings)) *testMonitor {
 	settings := DefaultSettings()
 	if change != nil {
 		change(&settings)
 	}
-	b := &bench{Monitor: NewMonitor(settings, epoch), t: t, now: epoch}
+	b := &testMonitor{Monitor: NewMonitor(settings, epoch), t: t, now: epoch}
 	b.SetOnline(epoch, true)
 	return b
 }
 
-// newLearntBench has seen just enough of the cells.
-func newLearntBench(t *testing.T, change func(*Settings)) *bench {
-	b := newBench(t, change)
+// newLearntMonitor has seen just enough of the cells.
+func newLearntMonitor(t *testing.T, change func(*Settings)) *testMonitor {
+	b := newTestMonitor(t, change)
 	b.show(30, clips("cells"))
 	if b.expect(); b.Learning() {
 		t.Fatal("30 good frames make no baseline")
@@ -51,14 +51,14 @@ func newLearntBench(t *testing.T, change func(*Settings)) *bench {
 	return b
 }
 
-func (b *bench) record(events []payload.Event) {
+func (b *testMonitor) record(events []payload.Event) {
 	for _, event := range events {
 		b.events, b.latest = append(b.events, event.Event+" "+event.Kind), event
 	}
 }
 
 // show plays frames of a clip, ten a second, with a new fingerprint each.
-func (b *bench) show(frames int, clip []quality.Measures, changes ...func(*quality.Measures)) {
+func (b *testMonitor) show(frames int, clip []quality.Measures, changes ...func(*quality.Measures)) {
 	for range frames {
 		b.now = b.now.Add(100 * time.Millisecond)
 		tick := uint64(b.now.Sub(epoch) / (100 * time.Millisecond))
@@ -72,7 +72,7 @@ func (b *bench) show(frames int, clip []quality.Measures, changes ...func(*quali
 	}
 }
 
-func (b *bench) wait(d time.Duration) {
+func (b *testMonitor) wait(d time.Duration) {
 	for end := b.now.Add(d); b.now.Before(end); {
 		b.now = b.now.Add(500 * time.Millisecond)
 		b.record(b.Tick(b.now))
@@ -80,7 +80,7 @@ func (b *bench) wait(d time.Duration) {
 }
 
 // expect checks the events since its last call.
-func (b *bench) expect(want ...string) {
+func (b *testMonitor) expect(want ...string) {
 	b.t.Helper()
 	if !slices.Equal(b.events, want) {
 		b.t.Errorf("at %v got %q, want %q; the latest says %q", b.now.Sub(epoch), b.events, want, b.latest.Message)
@@ -155,7 +155,7 @@ func clipped(share float64) func(*quality.Measures) {
 	return func(m *quality.Measures) { m.Clipped = share }
 }
 
-func mustOpen(b *bench, path, key string) *Store {
+func mustOpen(b *testMonitor, path, key string) *Store {
 	b.t.Helper()
 	store, err := OpenStore(path, key, b.Monitor)
 	testkit.Must(b.t, err)

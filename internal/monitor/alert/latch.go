@@ -23,8 +23,8 @@ const (
 	// unknown moves nothing: the measure is missing, or another fault spoils it.
 	unknown grade = iota
 	good
-	// doubtful is the dead band, which neither raises nor clears.
-	doubtful
+	// borderline is the dead band, which neither raises nor clears.
+	borderline
 	bad
 )
 
@@ -47,11 +47,11 @@ type latch struct {
 
 	// streak rises with each reading that speaks for a change of Faulty.
 	streak int
-	// worst is the latest bad reading.
-	worst reading
+	// latestBad is the latest bad reading.
+	latestBad reading
 }
 
-var allClear = map[Kind]string{
+var clearMessages = map[Kind]string{
 	Anisotropy: "The texture's direction is as it should be.",
 	Defocus:    "The image is as sharp as usual.",
 	Stripes:    "The image has no unusual stripes.",
@@ -63,14 +63,14 @@ var allClear = map[Kind]string{
 }
 
 func newLatch(kind Kind, now time.Time) latch {
-	return latch{State: payload.Alert{Schema: payload.Schema, Kind: string(kind), Since: stamp(now), Message: allClear[kind]}}
+	return latch{State: payload.Alert{Schema: payload.Schema, Kind: string(kind), Since: stamp(now), Message: clearMessages[kind]}}
 }
 
 // take counts a reading. A good reading takes back only one bad one, so that a fault
 // that spares the odd frame is still raised; clearing needs good readings in a row.
 func (l *latch) take(r reading, raiseAfter, clearAfter int) {
 	if r.grade == bad {
-		l.worst = r
+		l.latestBad = r
 	}
 	switch {
 	case r.grade == unknown:
@@ -90,23 +90,23 @@ func (l *latch) take(r reading, raiseAfter, clearAfter int) {
 	}
 }
 
-// announce brings State in line with Faulty and the clock.
-func (l *latch) announce(now time.Time, events []payload.Event) []payload.Event {
+// updateState brings State in line with Faulty and the clock.
+func (l *latch) updateState(now time.Time, events []payload.Event) []payload.Event {
 	s := &l.State
 	if !s.ShelvedUntil.IsZero() && !now.Before(s.ShelvedUntil) {
 		s.ShelvedUntil = time.Time{}
 		events = append(events, l.event(Unshelved, now))
 	}
 	switch {
-	case l.Faulty && !s.Active && s.ShelvedUntil.IsZero() && l.worst.explain != nil:
-		r := l.worst
+	case l.Faulty && !s.Active && s.ShelvedUntil.IsZero() && l.latestBad.explain != nil:
+		r := l.latestBad
 		s.Active, s.Since, s.Value, s.Limit, s.Message = true, stamp(now), figure(r.value), figure(r.limit), r.explain(r)
 		if r.directed {
 			s.AngleDeg = new(math.Mod(math.Round(r.angleDeg*10)/10, 180))
 		}
 		events = append(events, l.event(Raised, now))
 	case !l.Faulty && s.Active:
-		s.Active, s.Acknowledged, s.Since, s.AngleDeg, s.Message = false, false, stamp(now), nil, allClear[Kind(s.Kind)]
+		s.Active, s.Acknowledged, s.Since, s.AngleDeg, s.Message = false, false, stamp(now), nil, clearMessages[Kind(s.Kind)]
 		events = append(events, l.event(Cleared, now))
 	}
 	return events

@@ -21,7 +21,7 @@ type Monitor struct {
 	mutex   sync.Mutex
 	latches [len(Kinds)]latch
 	flow    flow
-	judge   judge
+	grader  grader
 	// changes counts what is worth saving soon, and frames what is worth saving some time.
 	changes, frames uint64
 }
@@ -29,7 +29,7 @@ type Monitor struct {
 // NewMonitor returns a monitor without a baseline, whose source is offline and exposing.
 func NewMonitor(settings Settings, now time.Time) *Monitor {
 	m := &Monitor{settings: settings, flow: flow{clock: now, windowStart: now}}
-	m.judge.settings = &m.settings
+	m.grader.settings = &m.settings
 	for i, kind := range Kinds {
 		m.latches[i] = newLatch(kind, now)
 	}
@@ -41,26 +41,26 @@ func (m *Monitor) Observe(now time.Time, measures *quality.Measures, result *ana
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.arrive(now)
-	if !m.flow.resting() {
-		wasLearning := m.judge.learning()
+	if !m.flow.suspended() {
+		wasLearning := m.grader.learning()
 		var faulty [pictureKinds]bool
 		for i := range faulty {
 			faulty[i] = m.latches[i].Faulty
 		}
-		for i, r := range m.judge.read(measures, result, faulty) {
+		for i, r := range m.grader.read(measures, result, faulty) {
 			m.take(Kinds[i], r, m.settings.RaiseAfter, m.settings.ClearAfter)
 		}
-		if m.frames++; wasLearning != m.judge.learning() {
+		if m.frames++; wasLearning != m.grader.learning() {
 			m.changes++
 		}
 	}
-	return m.announce(now, nil)
+	return m.updateState(now, nil)
 }
 
 func (m *Monitor) arrive(now time.Time) {
 	m.flow.arrive(now, m.latches[index(NoFrames)].Faulty)
-	if !m.flow.onProbation(&m.settings) {
-		m.take(NoFrames, reading{grade: good, limit: m.flow.patience(&m.settings).Seconds()}, 1, 1)
+	if !m.flow.unstable(&m.settings) {
+		m.take(NoFrames, reading{grade: good, limit: m.flow.waitLimit(&m.settings).Seconds()}, 1, 1)
 	}
 }
 
@@ -70,9 +70,9 @@ func (m *Monitor) take(kind Kind, r reading, raiseAfter, clearAfter int) {
 	}
 }
 
-func (m *Monitor) announce(now time.Time, events []payload.Event) []payload.Event {
+func (m *Monitor) updateState(now time.Time, events []payload.Event) []payload.Event {
 	for i := range m.latches {
-		events = m.latches[i].announce(now, events)
+		events = m.latches[i].updateState(now, events)
 	}
 	m.changes += uint64(len(events))
 	return events
@@ -85,7 +85,7 @@ func (m *Monitor) Tick(now time.Time) []payload.Event {
 	m.flow.advance(now)
 	m.take(NoFrames, m.flow.readWait(&m.settings), 1, 1)
 	m.take(Overload, m.flow.readDrops(now, &m.settings), overloadRaiseAfter, overloadClearAfter)
-	return m.announce(now, nil)
+	return m.updateState(now, nil)
 }
 
 // Dropped counts a live frame for which the analysis had no time.
@@ -98,12 +98,12 @@ func (m *Monitor) Dropped() {
 // SetOnline notes that the source has started or stopped working.
 func (m *Monitor) SetOnline(now time.Time, online bool) {
 	m.setFlow(now, func(f *flow) {
-		if f.online, f.tried = online, true; !online {
+		if f.online, f.reported = online, true; !online {
 			if f.flowing {
-				f.brief = f.spell < shortestPatience
+				f.failedSoon = f.onlineFor < shortestWaitLimit
 			}
-			f.flowing, f.spell = false, 0
-		} else if f.patience(&m.settings) == 0 {
+			f.flowing, f.onlineFor = false, 0
+		} else if f.waitLimit(&m.settings) == 0 {
 			// Where no frame is due, being back is enough. Elsewhere only a frame ends an outage.
 			f.offline = 0
 		}
@@ -122,7 +122,7 @@ func (m *Monitor) Finished() bool {
 
 // SetExposing notes whether a trigger or gate lets frames be made. While it does not, no frame is due or judged.
 func (m *Monitor) SetExposing(now time.Time, exposing bool) {
-	m.setFlow(now, func(f *flow) { f.shuttered = !exposing })
+	m.setFlow(now, func(f *flow) { f.gateClosed = !exposing })
 }
 
 // SetPaused notes the commands pause and resume. While paused, no frame is due or judged.
@@ -174,20 +174,20 @@ func (m *Monitor) command(now time.Time, kind Kind, apply func(*latch) (event st
 			events = append(events, m.latches[i].event(what, now))
 		}
 	}
-	return m.announce(now, events)
+	return m.updateState(now, events)
 }
 
 // Relearn forgets the baseline and clears the alerts about the picture. Those that need no baseline come back.
 func (m *Monitor) Relearn(now time.Time) []payload.Event {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.judge = judge{settings: &m.settings}
+	m.grader = grader{settings: &m.settings}
 	for i := range m.latches[:pictureKinds] {
 		l := &m.latches[i]
 		l.Faulty, l.streak, l.State.Value, l.State.Limit = false, 0, nil, nil
 	}
 	m.changes++
-	return m.announce(now, nil)
+	return m.updateState(now, nil)
 }
 
 // Active lists the active kinds, for a result. It is never nil.
@@ -214,5 +214,5 @@ func (m *Monitor) State(kind Kind) payload.Alert {
 func (m *Monitor) Learning() bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	return m.judge.learning()
+	return m.grader.learning()
 }

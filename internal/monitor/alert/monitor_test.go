@@ -12,7 +12,7 @@ import (
 func steady(s *Settings) { s.Steady = true }
 
 func TestMissingFramesAreAnAlertAndClearNone(t *testing.T) {
-	b := newLearntBench(t, steady)
+	b := newLearntMonitor(t, steady)
 	b.show(3, clips("blurred"))
 	b.wait(2500 * time.Millisecond)
 	b.expect("raised defocus")
@@ -31,7 +31,7 @@ func TestMissingFramesAreAnAlertAndClearNone(t *testing.T) {
 }
 
 func TestASourceThatKeepsFailingRaisesOneAlert(t *testing.T) {
-	b := newLearntBench(t, steady)
+	b := newLearntMonitor(t, steady)
 	relapse := func() {
 		b.SetOnline(b.now, true)
 		b.show(1, clips("cells"))
@@ -49,7 +49,7 @@ func TestASourceThatKeepsFailingRaisesOneAlert(t *testing.T) {
 }
 
 func TestASlowCameraSetsItsOwnPace(t *testing.T) {
-	b := newBench(t, steady)
+	b := newTestMonitor(t, steady)
 	for range 10 {
 		b.wait(40 * time.Second)
 		b.show(1, clips("cells"))
@@ -61,7 +61,7 @@ func TestASlowCameraSetsItsOwnPace(t *testing.T) {
 }
 
 func TestQuietIsNoFaultOfFoldersAndFinishedRecordings(t *testing.T) {
-	folder := newLearntBench(t, nil)
+	folder := newLearntMonitor(t, nil)
 	folder.wait(time.Hour)
 	for range 3 {
 		folder.SetOnline(folder.now, false)
@@ -76,7 +76,7 @@ func TestQuietIsNoFaultOfFoldersAndFinishedRecordings(t *testing.T) {
 	folder.expect("raised no_frames", "cleared no_frames")
 
 	for timeout, want := range map[float64][]string{0: nil, 600: {"raised no_frames"}} {
-		b := newLearntBench(t, func(s *Settings) { s.Steady, s.NoFramesS = true, timeout })
+		b := newLearntMonitor(t, func(s *Settings) { s.Steady, s.NoFramesS = true, timeout })
 		b.SetOnline(b.now, false)
 		b.Finish(b.now)
 		b.wait(599 * time.Second)
@@ -87,11 +87,11 @@ func TestQuietIsNoFaultOfFoldersAndFinishedRecordings(t *testing.T) {
 }
 
 func TestNothingIsDueOrDarkWhileResting(t *testing.T) {
-	for _, rest := range []func(*bench, bool){
-		func(b *bench, resting bool) { b.SetExposing(b.now, !resting) },
-		func(b *bench, resting bool) { b.SetPaused(b.now, resting) },
+	for _, rest := range []func(*testMonitor, bool){
+		func(b *testMonitor, suspended bool) { b.SetExposing(b.now, !suspended) },
+		func(b *testMonitor, suspended bool) { b.SetPaused(b.now, suspended) },
 	} {
-		b := newLearntBench(t, steady)
+		b := newLearntMonitor(t, steady)
 		// The exposures are each too short for a frame to be overdue, but they add up.
 		for range 3 {
 			b.expect()
@@ -112,7 +112,7 @@ func TestNothingIsDueOrDarkWhileResting(t *testing.T) {
 }
 
 func TestOverloadNeedsLastingDrops(t *testing.T) {
-	b := newLearntBench(t, steady)
+	b := newLearntMonitor(t, steady)
 	drop := func(seconds, perSecond int) {
 		for range seconds {
 			for range perSecond {
@@ -136,7 +136,7 @@ func TestOverloadNeedsLastingDrops(t *testing.T) {
 }
 
 func TestAcknowledgementLastsUntilTheAlertClears(t *testing.T) {
-	b := newLearntBench(t, nil)
+	b := newLearntMonitor(t, nil)
 	b.record(b.Acknowledge(b.now, ""))
 	b.show(3, clips("dim"))
 	for _, kind := range []Kind{Defocus, Dark, ""} {
@@ -153,7 +153,7 @@ func TestAcknowledgementLastsUntilTheAlertClears(t *testing.T) {
 }
 
 func TestShelvingPutsOffAnAlertAndSparesTheBaseline(t *testing.T) {
-	b := newLearntBench(t, nil)
+	b := newLearntMonitor(t, nil)
 	b.record(b.Shelve(b.now, Defocus, 2*time.Minute))
 	b.show(10, clips("blurred"))
 	b.show(10, clips("cells"))
@@ -170,7 +170,7 @@ func TestShelvingPutsOffAnAlertAndSparesTheBaseline(t *testing.T) {
 }
 
 func TestRelearningAcceptsThePresent(t *testing.T) {
-	b := newLearntBench(t, nil)
+	b := newLearntMonitor(t, nil)
 	b.show(3, clips("fibres at 70"))
 	if b.record(b.Relearn(b.now)); !b.Learning() {
 		t.Error("not learning")
@@ -182,7 +182,7 @@ func TestRelearningAcceptsThePresent(t *testing.T) {
 }
 
 func TestCommandsMayComeDuringFrames(t *testing.T) {
-	b := newLearntBench(t, nil)
+	b := newLearntMonitor(t, nil)
 	var commands sync.WaitGroup
 	commands.Go(func() {
 		for range 100 {

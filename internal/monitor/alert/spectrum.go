@@ -27,8 +27,10 @@ func newSpectrum(m *quality.Measures) (s spectrum, detail float64) {
 	}
 	detail = max(detail/bins, 0)
 	// Chance, rounding and what leaks from uneven light are no texture.
-	chance := 6 / math.Sqrt(bins*float64(m.Patches))
-	if detail <= max((0.3+chance)*m.Noise, m.Step*m.Step/12, 1e-8*m.Spread*m.Spread) {
+	// Noise that is not quite white leaves up to this share of itself in the coarse rings.
+	const noiseLeft, chanceErrors = 0.3, 6
+	chance := chanceErrors / math.Sqrt(bins*float64(m.Patches))
+	if detail <= max((noiseLeft+chance)*m.Noise, m.Step*m.Step/12, 1e-8*m.Spread*m.Spread) {
 		return s, detail
 	}
 	for cell, n := range &m.Grid.Bins {

@@ -107,7 +107,7 @@ func decodeStored(r io.Reader) (*storedContent, error) {
 func (m *Monitor) restore(content *storedContent) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.judge.baselines = content.Baselines
+	m.grader.baselines = content.Baselines
 	for i, stored := range content.Latches {
 		if stored.State.Kind == "" || slices.Contains(m.settings.Ignore, Kinds[i]) {
 			continue
@@ -165,5 +165,5 @@ func (m *Monitor) progress() (changes, frames uint64) {
 func (m *Monitor) encode(key string) ([]byte, error) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	return json.Marshal(storedContent{key, m.judge.baselines, m.latches})
+	return json.Marshal(storedContent{key, m.grader.baselines, m.latches})
 }

@@ -17,7 +17,7 @@ import (
 // saved returns the file of a learnt monitor whose defocus is active and acknowledged, and whose overload is shelved.
 func saved(t *testing.T) (path string) {
 	path = filepath.Join(t.TempDir(), "baselines", "cam0.json")
-	b := newBench(t, nil)
+	b := newTestMonitor(t, nil)
 	store := mustOpen(b, path, "key")
 	b.show(30, clips("cells"))
 	b.show(3, clips("blurred"))
@@ -58,7 +58,7 @@ func TestAlertsAreRestoredByName(t *testing.T) {
 }
 
 func expectSavedState(t *testing.T, path string) {
-	b := newBench(t, nil)
+	b := newTestMonitor(t, nil)
 	mustOpen(b, path, "key")
 	if state := b.State(Defocus); b.Learning() || !state.Active || !state.Acknowledged || b.State(Overload).ShelvedUntil.IsZero() {
 		t.Errorf("got %+v", state)
@@ -72,11 +72,11 @@ func expectSavedState(t *testing.T, path string) {
 
 func TestOtherSettingsOrSizesAreLearntAfresh(t *testing.T) {
 	path := saved(t)
-	b := newBench(t, nil)
+	b := newTestMonitor(t, nil)
 	if mustOpen(b, path, "another key"); !b.Learning() || len(b.Active()) > 0 {
 		t.Error("the old state is in use")
 	}
-	b = newBench(t, nil)
+	b = newTestMonitor(t, nil)
 	mustOpen(b, path, "key")
 	if b.show(6, clips("blurred"), func(m *quality.Measures) { m.Width++ }); !b.Learning() {
 		t.Error("the baseline of another size is in use")
@@ -95,14 +95,14 @@ func TestADamagedFileIsSetAside(t *testing.T) {
 		"newer":   bytes.Replace(whole, []byte(`"format":1`), []byte(`"format":2`), 1),
 	} {
 		testkit.Must(t, os.WriteFile(path, content, 0o600))
-		b := newBench(t, nil)
+		b := newTestMonitor(t, nil)
 		store, err := OpenStore(path, "key", b.Monitor)
 		if aside, _ := os.ReadFile(path + ".damaged"); err == nil || !b.Learning() || !bytes.Equal(aside, content) {
 			t.Errorf("%s: error %v, with %d bytes set aside", name, err, len(aside))
 		}
 		b.show(30, clips("cells"))
 		testkit.Must(t, store.Flush())
-		b = newBench(t, nil)
+		b = newTestMonitor(t, nil)
 		if mustOpen(b, path, "key"); b.Learning() {
 			t.Errorf("%s: the new baseline was not saved", name)
 		}
@@ -111,7 +111,7 @@ func TestADamagedFileIsSetAside(t *testing.T) {
 
 func TestWritesAreFewAndTriedAgain(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "state")
-	b := newBench(t, nil)
+	b := newTestMonitor(t, nil)
 	store := mustOpen(b, filepath.Join(dir, "cam0.json"), "key")
 	testkit.Must(t, os.WriteFile(dir, nil, 0o600))
 	if b.show(30, clips("cells")); store.Save(b.now) == nil {

@@ -11,11 +11,11 @@ const (
 )
 
 // axis places the patches along one side of the region. Up to maxPatches sides long, they
-// overlap and cover it; beyond, they stand apart. The mosaic is the frame without the gaps.
+// overlap and cover it; beyond, they stand apart. Meter.patchPixels holds the frame without the gaps.
 type axis struct {
-	// starts are in the frame, and offsets in the mosaic.
+	// starts are in the frame, and offsets in patchPixels.
 	starts, offsets []int
-	// runs are the stretches of the frame that make up the mosaic.
+	// runs are the stretches of the frame that make up patchPixels.
 	runs   []run
 	length int
 }
@@ -41,7 +41,7 @@ func newAxis(from, to, side int) axis {
 	return a
 }
 
-// offset returns where a row or column of the frame is in the mosaic, or -1.
+// offset returns where a row or column of the frame is in patchPixels, or -1.
 func (a *axis) offset(position int) int {
 	for _, r := range a.runs {
 		if position >= r.start && position < r.start+r.length {
@@ -58,7 +58,7 @@ type layout struct {
 	patches []patch
 }
 
-// patch is a square of the mosaic.
+// patch is a square of patchPixels.
 type patch struct {
 	// column and row count patches.
 	column, row int

@@ -50,11 +50,15 @@ func measureLevels(samples []float32, noise float64, frame grey.Frame) Levels {
 		l.FullScale = isFullScale(uint32(top), frame)
 	}
 	// Without noise to scatter them, samples pile up at the top of any flat area.
-	if !l.FullScale && noise <= max(0.64*l.Step*l.Step, 1e-6*l.Spread*l.Spread) {
+	// Noise of 0.8 steps is about the least that spreads them over several values.
+	const scatteringNoise = 0.8 * 0.8
+	if !l.FullScale && noise <= max(scatteringNoise*l.Step*l.Step, floatNoise*l.Spread*l.Spread) {
 		return l
 	}
-	// Read noise may blur a pile that is below the converter's limit.
-	least, piled := float32(l.Top-min(0.01*(l.Top-l.Quartile), math.Sqrt(noise)/4)), 0
+	// Read noise may blur a pile that is below the converter's limit. The pile's width is kept
+	// so small a share of the range that the bright tail of an unclipped frame stays out of it.
+	const pileWidth = 0.01
+	least, piled := float32(l.Top-min(pileWidth*(l.Top-l.Quartile), math.Sqrt(noise)/4)), 0
 	for _, v := range samples {
 		if v >= least {
 			piled++

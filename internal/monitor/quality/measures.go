@@ -19,12 +19,17 @@ type Measures struct {
 	Noise float64
 	// Grain is that variance for the median pixel, at the highest frequencies, where there is least specimen.
 	Grain float64
-	// RowStripes and ColumnStripes are the deviation of offsets that whole lines share, over that of the noise.
+	// RowStripes and ColumnStripes are the deviation of offsets that whole rows or columns share, over that of the noise.
 	RowStripes, ColumnStripes float64
 	Texture
 }
 
+// floatNoise is the least variance that counts as noise, as a share of the frame's: a thousandth in amplitude,
+// which is below any camera's noise and above the rounding of single floats.
+const floatNoise = 1e-6
+
 // Grainy reports whether the frame has more noise than rounding leaves, so that no camera makes it twice.
+// Rounding leaves a twelfth of a step squared, and an eighth allows for the error of the estimate.
 func (m *Measures) Grainy() bool {
-	return m.Grain > max(m.Step*m.Step/8, 1e-6*m.Spread*m.Spread)
+	return m.Grain > max(m.Step*m.Step/8, floatNoise*m.Spread*m.Spread)
 }

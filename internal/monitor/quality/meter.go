@@ -26,12 +26,12 @@ type Meter struct {
 	y, filled int
 	partial   []byte
 
-	mosaic, lattice, grains []float32
-	latticeRows             int
-	spectrometer            spectrometer
-	stripes                 stripeGauge
-	measures                Measures
-	measured                bool
+	patchPixels, lattice, grains []float32
+	latticeRows                  int
+	spectrometer                 spectrometer
+	stripes                      stripeMeter
+	measures                     Measures
+	measured                     bool
 }
 
 // NewMeter returns a meter for the pixels in roi and mask. Either may be zero.
@@ -53,11 +53,11 @@ func (m *Meter) Watch(frame grey.Frame) grey.Frame {
 	}
 	if region != m.region || fitting != m.fitting {
 		m.region, m.fitting, m.layout = region, fitting, newLayout(region, fitting)
-		m.mosaic = resize(m.mosaic, m.layout.x.length*m.layout.y.length)
+		m.patchPixels = resize(m.patchPixels, m.layout.x.length*m.layout.y.length)
 	}
 	m.frame, m.y, m.filled, m.lattice, m.latticeRows, m.measured = frame, 0, 0, m.lattice[:0], 0, false
 	if frame.Pixels != nil && frame.Width > 0 && frame.Format.Size() > 0 {
-		frame.Pixels = (*tap)(m)
+		frame.Pixels = (*meterReader)(m)
 	}
 	return frame
 }
@@ -69,10 +69,10 @@ func resize[T any](s []T, length int) []T {
 	return s[:length]
 }
 
-// tap is the meter as a reader.
-type tap Meter
+// meterReader is the meter as a reader.
+type meterReader Meter
 
-func (t *tap) Read(p []byte) (int, error) {
+func (t *meterReader) Read(p []byte) (int, error) {
 	m := (*Meter)(t)
 	n, err := m.frame.Pixels.Read(p)
 	rowBytes := m.frame.Width * m.frame.Format.Size()
@@ -98,7 +98,7 @@ func (m *Meter) collect(part []byte, rowBytes int) {
 		}
 	}
 	if offset := m.layout.y.offset(m.y); offset >= 0 {
-		row := m.mosaic[offset*m.layout.x.length:]
+		row := m.patchPixels[offset*m.layout.x.length:]
 		for _, r := range m.layout.x.runs {
 			decode(row[r.offset:][:r.length], part[r.start*m.frame.Format.Size():], m.frame.Format)
 		}
@@ -142,7 +142,7 @@ func (m *Meter) Measures() *Measures {
 	m.spectrometer.begin(m.layout.side / 2)
 	for i := range m.layout.patches {
 		p := &m.layout.patches[i]
-		pixels := m.mosaic[m.layout.y.offsets[p.row]*m.layout.x.length+m.layout.x.offsets[p.column]:]
+		pixels := m.patchPixels[m.layout.y.offsets[p.row]*m.layout.x.length+m.layout.x.offsets[p.column]:]
 		if p.usable = m.fillHoles(p, pixels); p.usable {
 			m.spectrometer.add(p, pixels, m.layout.x.length)
 			m.grains = appendGrains(m.grains, pixels, m.layout.x.length, m.layout.side)
@@ -156,7 +156,9 @@ func (m *Meter) Measures() *Measures {
 	}
 	// Rounding alone is noise of a twelfth of a step squared, even where it leaves an area flat.
 	// A camera that smooths its frames leaves little grain, and then the coarser noise counts.
-	if noise := max(found.Grain, found.Noise/30, found.Step*found.Step/12, 1e-6*found.Spread*found.Spread); noise > 0 {
+	// Only a small share of it does, because on a sharp specimen it is mostly structure.
+	const coarseNoiseShare = 1.0 / 30
+	if noise := max(found.Grain, found.Noise*coarseNoiseShare, found.Step*found.Step/12, floatNoise*found.Spread*found.Spread); noise > 0 {
 		rows, columns := m.stripes.measure(&m.layout)
 		found.RowStripes, found.ColumnStripes = math.Sqrt(rows/noise), math.Sqrt(columns/noise)
 	}

@@ -88,7 +88,9 @@ func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^
 // removeSpikes takes out hot and dead pixels and cosmic rays, whose flat spectrum would drown the specimen's.
 // Such a pixel adds as much to its block's checker as to its sum, and nothing to the blocks around.
 func (s *spectrometer) removeSpikes(typicalChecker float32) {
-	n, least := s.plane.n, 10*typicalChecker
+	// Ten mean absolute values are eight deviations, which noise never reaches.
+	const spikeRatio = 10
+	n, least := s.plane.n, spikeRatio*typicalChecker
 	for i, checker := range s.checkers {
 		spike := abs(checker)
 		if spike <= least {
@@ -177,10 +179,13 @@ func poolTensors(tensors []tensor) (direction complex128, standardError float64)
 		off := cmplx.Abs(t.direction/complex(energy, 0) - direction*complex(share, 0))
 		concentration, scatter = concentration+share*share, scatter+off*off
 	}
-	if concentration > 0.9 {
+	// A concentration of 1 is all the energy in one pair of patches. The weight of fewness
+	// is about the strength that a handful of round objects can show by chance.
+	const oneSpot, fewnessWeight = 0.9, 0.4
+	if concentration > oneSpot {
 		return direction, 1
 	}
 	// A few objects that happen to agree are no better.
-	fewness := 0.4 * (concentration - 1/float64(len(tensors)))
+	fewness := fewnessWeight * (concentration - 1/float64(len(tensors)))
 	return direction, min(math.Sqrt(scatter/(1-concentration)+fewness*fewness), 1)
 }

@@ -2,7 +2,7 @@ package quality
 
 import "math"
 
-// stripeFilters are high differences of lines that are binned by 1, 2 and 4. The first sees
+// stripeFilters are high differences of row or column means that are binned by 1, 2 and 4. The first sees
 // random offsets at frequencies where optics leave little of a specimen; the others see banding.
 var stripeFilters = [...]struct {
 	bin  int
@@ -13,23 +13,27 @@ var stripeFilters = [...]struct {
 	{4, []float32{1, -2, 1}},
 }
 
-// stripeGauge finds offsets that the two ends of a line share, as a specimen's structures seldom do.
-type stripeGauge struct {
+// The differences between the two ends stand for what a specimen adds to their sums. They are taken
+// specimenAllowance times, and more in a small sample, which keeps fibres along the rows from reading as stripes.
+const specimenAllowance, chanceAllowance = 2.5, 20
+
+// stripeMeter finds offsets that the two ends of a row or column share, as a specimen's structures seldom do.
+type stripeMeter struct {
 	// sums and differences are those of the two ends' filtered profiles.
 	sums, differences [len(stripeFilters)][]float32
 }
 
 // measure returns the variance of the rows' and of the columns' offsets.
-func (g *stripeGauge) measure(l *layout) (rows, columns float64) {
+func (g *stripeMeter) measure(l *layout) (rows, columns float64) {
 	rows = g.variance(l, func(p *patch) (int, int, *[2][maxSide]float32) { return p.row, l.x.offsets[p.column], &p.rows })
 	columns = g.variance(l, func(p *patch) (int, int, *[2][maxSide]float32) { return p.column, l.y.offsets[p.row], &p.columns })
 	return rows, columns
 }
 
-// placer tells a patch's band, its position along that band, and its two half profiles across it.
-type placer func(*patch) (band, position int, halves *[2][maxSide]float32)
+// patchPlacer tells a patch's band, its position along that band, and its two half profiles across it.
+type patchPlacer func(*patch) (band, position int, halves *[2][maxSide]float32)
 
-func (g *stripeGauge) variance(l *layout, place placer) (most float64) {
+func (g *stripeMeter) variance(l *layout, place patchPlacer) (most float64) {
 	for i := range stripeFilters {
 		g.sums[i], g.differences[i] = g.sums[i][:0], g.differences[i][:0]
 	}
@@ -39,23 +43,23 @@ func (g *stripeGauge) variance(l *layout, place placer) (most float64) {
 		}
 	}
 	for i, filter := range stripeFilters {
-		const leastLines = 20
-		if len(g.sums[i]) < leastLines {
+		const leastSamples = 20
+		if len(g.sums[i]) < leastSamples {
 			continue
 		}
 		gain := 0.0
-		for _, tap := range filter.taps {
-			gain += float64(tap*tap) * float64(filter.bin)
+		for _, meterReader := range filter.taps {
+			gain += float64(meterReader*meterReader) * float64(filter.bin)
 		}
 		// Shared offsets add 4 times their variance to the sums alone. All else adds alike to both, give or take chance.
-		allowance := 2.5 + 20/math.Sqrt(float64(len(g.sums[i])))
+		allowance := specimenAllowance + chanceAllowance/math.Sqrt(float64(len(g.sums[i])))
 		most = max(most, (robustVariance(g.sums[i])-allowance*robustVariance(g.differences[i]))/4/gain)
 	}
 	return most
 }
 
-// endProfiles returns the mean of each line of a band, before and after the band's middle.
-func endProfiles(l *layout, band int, place placer) (ends [2][maxSide]float32, found bool) {
+// endProfiles returns the mean of each row or column of a band, before and after the band's middle.
+func endProfiles(l *layout, band int, place patchPlacer) (ends [2][maxSide]float32, found bool) {
 	first, last := math.MaxInt, 0
 	for i := range l.patches {
 		if b, position, _ := place(&l.patches[i]); b == band && l.patches[i].usable {
@@ -73,29 +77,29 @@ func endProfiles(l *layout, band int, place placer) (ends [2][maxSide]float32, f
 				continue
 			}
 			strips[end]++
-			for line, v := range &halves[half] {
-				ends[end][line] += v
+			for at, v := range &halves[half] {
+				ends[end][at] += v
 			}
 		}
 	}
 	for end := 0; end < 2 && found; end++ {
-		for line := range l.side {
-			ends[end][line] /= float32(strips[end] * l.side / 2)
+		for at := range l.side {
+			ends[end][at] /= float32(strips[end] * l.side / 2)
 		}
 	}
 	return ends, found
 }
 
 // filter overwrites the profiles.
-func (g *stripeGauge) filter(a, b []float32) {
+func (g *stripeMeter) filter(a, b []float32) {
 	for i, filter := range stripeFilters {
 		if i > 0 {
 			a, b = sumPairs(a), sumPairs(b)
 		}
-		for line := range len(a) - len(filter.taps) + 1 {
+		for at := range len(a) - len(filter.taps) + 1 {
 			var fromA, fromB float32
-			for j, tap := range filter.taps {
-				fromA, fromB = fromA+tap*(a[line+j]-a[line]), fromB+tap*(b[line+j]-b[line])
+			for j, meterReader := range filter.taps {
+				fromA, fromB = fromA+meterReader*(a[at+j]-a[at]), fromB+meterReader*(b[at+j]-b[at])
 			}
 			g.sums[i], g.differences[i] = append(g.sums[i], fromA+fromB), append(g.differences[i], fromA-fromB)
 		}
@@ -109,13 +113,16 @@ func sumPairs(values []float32) []float32 {
 	return values[:len(values)/2]
 }
 
+// normalQuartile is the median of the absolute value of a standard normal variable.
+const normalQuartile = 0.6745
+
 // robustVariance comes from the median of the absolute values, so that a few long edges count for nothing.
 // It overwrites them.
 func robustVariance(values []float32) float64 {
 	for i, v := range values {
 		values[i] = max(v, -v)
 	}
-	deviation := float64(nth(values, len(values)/2)) / 0.6745
+	deviation := float64(nth(values, len(values)/2)) / normalQuartile
 	return deviation * deviation
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 func TestDelaysAndDeadBandStopChatter(t *testing.T) {
-	b, cells := newLearntBench(t, nil), clips("cells")
+	b, cells := newLearntMonitor(t, nil), clips("cells")
 	for range 5 {
 		b.show(2, cells, clipped(0.2))
 		b.show(2, cells)
@@ -30,7 +30,7 @@ func TestDelaysAndDeadBandStopChatter(t *testing.T) {
 }
 
 func TestAFaultThatSparesSomeFramesIsRaised(t *testing.T) {
-	b := newLearntBench(t, nil)
+	b := newLearntMonitor(t, nil)
 	for range 3 {
 		b.show(2, clips("dim"))
 		b.show(1, clips("cells"))
@@ -58,7 +58,7 @@ func TestOneCauseRaisesOneAlert(t *testing.T) {
 		{"fibres at 70", clipped(0), "anisotropy", "has become directional"},
 	} {
 		for _, black := range []func(*quality.Measures){func(*quality.Measures) {}, offset} {
-			b := newBench(t, nil)
+			b := newTestMonitor(t, nil)
 			b.show(30, clips("cells"), black)
 			b.show(60, clips(c.clip), black, c.change)
 			if b.expect("raised " + c.kind); !strings.Contains(b.latest.Message, c.says) {
@@ -72,7 +72,7 @@ func TestOneCauseRaisesOneAlert(t *testing.T) {
 
 func TestASpecimenThatTurnsOrLosesItsDirectionGivesTheAngle(t *testing.T) {
 	for clip, want := range map[string]float64{"fibres at 70": 70, "cells": 30} {
-		b := newBench(t, nil)
+		b := newTestMonitor(t, nil)
 		b.show(30, clips("fibres at 30"))
 		b.show(10, clips(clip))
 		if b.expect("raised anisotropy"); b.latest.AngleDeg == nil || math.Abs(*b.latest.AngleDeg-want) > 4 {
@@ -82,12 +82,12 @@ func TestASpecimenThatTurnsOrLosesItsDirectionGivesTheAngle(t *testing.T) {
 }
 
 func TestBaselineFollowsSlowDriftButNotAFault(t *testing.T) {
-	ramp := func(b *bench, frames int) {
+	ramp := func(b *testMonitor, frames int) {
 		for i := range frames {
 			b.show(1, clips("cells"), blurredBy(2*float64(i)/float64(frames)))
 		}
 	}
-	slow, quick, fixed := newLearntBench(t, nil), newLearntBench(t, nil), newLearntBench(t, func(s *Settings) { s.DriftFrames = 0 })
+	slow, quick, fixed := newLearntMonitor(t, nil), newLearntMonitor(t, nil), newLearntMonitor(t, func(s *Settings) { s.DriftFrames = 0 })
 	ramp(slow, 1500)
 	slow.expect()
 	ramp(fixed, 300)
@@ -100,7 +100,7 @@ func TestBaselineFollowsSlowDriftButNotAFault(t *testing.T) {
 }
 
 func TestASharperImageIsNoFaultAndNorIsItsEnd(t *testing.T) {
-	b := newBench(t, nil)
+	b := newTestMonitor(t, nil)
 	b.show(30, clips("blurred"))
 	b.show(40, clips("cells"))
 	b.show(40, clips("blurred"))
@@ -108,7 +108,7 @@ func TestASharperImageIsNoFaultAndNorIsItsEnd(t *testing.T) {
 }
 
 func TestLearningSkipsBadFramesAndOutvotesOddOnes(t *testing.T) {
-	b := newBench(t, nil)
+	b := newTestMonitor(t, nil)
 	b.show(40, clips("black"))
 	b.show(40, clips("cells"), clipped(1.0/6))
 	b.expect("raised dark", "raised saturation")
@@ -124,7 +124,7 @@ func TestLearningSkipsBadFramesAndOutvotesOddOnes(t *testing.T) {
 
 func TestABaselineOfNothingGivesWayToASpecimen(t *testing.T) {
 	for _, first := range []string{"dim", "empty"} {
-		b := newBench(t, nil)
+		b := newTestMonitor(t, nil)
 		b.show(40, clips(first))
 		b.show(30, clips("cells"))
 		b.show(3, clips("blurred"))
@@ -135,22 +135,22 @@ func TestABaselineOfNothingGivesWayToASpecimen(t *testing.T) {
 }
 
 func TestAFolderOfDifferentSpecimensAndSizesIsQuiet(t *testing.T) {
-	b, names := newBench(t, nil), []string{"cells", "fibres at 30", "blurred", "fibres at 70", "very blurred"}
+	b, names := newTestMonitor(t, nil), []string{"cells", "fibres at 30", "blurred", "fibres at 70", "very blurred"}
 	for i := range 200 {
 		b.show(1, clips(names[i%len(names)]))
 	}
 	for i := range 100 {
 		b.show(1, clips("dim"), func(m *quality.Measures) { m.Width += 1 + i })
 	}
-	if b.show(1, clips("cells")); b.Learning() || len(b.judge.baselines) > maxBaselines {
-		t.Errorf("other sizes displaced the baseline, or left %d", len(b.judge.baselines))
+	if b.show(1, clips("cells")); b.Learning() || len(b.grader.baselines) > maxBaselines {
+		t.Errorf("other sizes displaced the baseline, or left %d", len(b.grader.baselines))
 	}
 	b.expect()
 }
 
 func TestAStillChartMayRepeatButAMovingOneMayNot(t *testing.T) {
 	smooth, stuck := func(m *quality.Measures) { m.Grain = 1.0 / 12 }, func(m *quality.Measures) { m.Fingerprint = 7 }
-	b := newBench(t, nil)
+	b := newTestMonitor(t, nil)
 	if b.show(50, clips("cells")[:1], smooth, stuck); b.Learning() {
 		t.Error("the chart was not learnt")
 	}
@@ -170,7 +170,7 @@ func TestAbsoluteLimitsNeedNoBaseline(t *testing.T) {
 		{func(s *Settings) { s.MinStrength = 0.5 }, "anisotropy", analysis.Result{Strength: 0.7}, analysis.Result{Strength: 0.51}},
 		{func(s *Settings) { s.MaxHurst = 1 }, "defocus", analysis.Result{Hurst: 0.5}, analysis.Result{Hurst: 0.98}},
 	} {
-		b := newBench(t, c.set)
+		b := newTestMonitor(t, c.set)
 		for _, step := range []struct {
 			result analysis.Result
 			want   []string
@@ -180,14 +180,14 @@ func TestAbsoluteLimitsNeedNoBaseline(t *testing.T) {
 			b.expect(step.want...)
 		}
 	}
-	b := newBench(t, func(s *Settings) { s.MinMean = new(100.0) })
+	b := newTestMonitor(t, func(s *Settings) { s.MinMean = new(100.0) })
 	b.show(3, clips("dim"))
 	b.show(6, clips("cells"))
 	b.expect("raised dark", "cleared dark")
 }
 
 func TestAnIgnoredKindHidesNoOther(t *testing.T) {
-	b := newBench(t, func(s *Settings) { s.Ignore = []Kind{Saturation, Dark} })
+	b := newTestMonitor(t, func(s *Settings) { s.Ignore = []Kind{Saturation, Dark} })
 	b.show(30, clips("cells"), clipped(0.4))
 	b.show(500, clips("dim"))
 	b.show(3, clips("blurred"), clipped(0.4))
