@@ -7,9 +7,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
-	"net"
-	"net/netip"
 	"os"
 	"path/filepath"
 	"strings"
@@ -101,21 +98,6 @@ func (o *Output) Count(text string) int { return strings.Count(o.String(), text)
 func (o *Output) Await(text string, times int) {
 	o.t.Helper()
 	Eventually(o.t, fmt.Sprintf("%d of %q", times, text), func() bool { return o.Count(text) >= times })
-}
-
-// FreeAddress returns a loopback address on which nothing listens. Its port is
-// below the range that the kernel hands out, so no client is given it meanwhile.
-func FreeAddress(t testing.TB) netip.AddrPort {
-	t.Helper()
-	for range 100 {
-		address := netip.AddrPortFrom(netip.MustParseAddr("127.0.0.1"), uint16(12000+rand.N(20000)))
-		if listener, err := net.Listen("tcp", address.String()); err == nil {
-			listener.Close()
-			return address
-		}
-	}
-	t.Fatal("found no free port")
-	return netip.AddrPort{}
 }
 
 // WriteFile writes a file, with the folders above it, and returns its path.
