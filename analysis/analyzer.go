@@ -1,6 +1,10 @@
 // Package analysis tests whether the texture of a grey frame is isotropic, and
-// measures its direction. Frames stream through in memory that does not grow with
-// their height. The manual's page on methods describes the test.
+// measures its direction. It can also tell from one frame what is wrong with the
+// instrument. The manual's pages on methods and on diagnosis describe how.
+//
+// Frames stream through row by row. The memory of Contrast, of Fisher and of the
+// diagnosis does not grow with their height. That of Wavelet without tiles does, and so
+// does that of Hurst; a Mask and a Calibration are as large as the frame.
 package analysis
 
 import (
@@ -11,6 +15,7 @@ import (
 	"slices"
 
 	"isograin/analysis/internal/contrast"
+	"isograin/analysis/internal/diagnose"
 	"isograin/analysis/internal/pyramid"
 	"isograin/grey"
 )
@@ -28,6 +33,10 @@ type Analyzer struct {
 	builder   *pyramid.Builder
 	contrast  contrast.Test
 	published []published
+	// diagnoser is made when it is first needed.
+	diagnoser *diagnose.Diagnoser
+	// diagnosis is taken back from a Result, to be used again.
+	diagnosis *Diagnosis
 }
 
 // New returns an Analyzer, or the error of options.Validate.
@@ -55,7 +64,7 @@ func New(options Options) (*Analyzer, error) {
 	}, nil
 }
 
-// Analyze reads all of the frame's pixels and overwrites result, reusing its Scales.
+// Analyze reads all of the frame's pixels and overwrites result, reusing its Scales and its Diagnosis.
 // A frame that cannot be tested is no error: its verdict is Undecided.
 func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 	if err := checkFrame(frame); err != nil {
@@ -75,16 +84,18 @@ func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 			return err
 		}
 	}
+	a.prepareDiagnosis()
 	sums, err := a.builder.Build(frame, region, mask)
 	if err != nil {
 		return fmt.Errorf("reading pixels: %w", err)
 	}
+	a.diagnosis = cmp.Or(result.Diagnosis, a.diagnosis)
 	*result = Result{Method: a.options.Methods[0], Scales: result.Scales[:0], Intensity: intensity(sums), RepairedPixels: sums.Repaired}
 	result.PixelWidthUM = cmp.Or(a.options.PixelWidthUM, plausible(frame.PixelWidthUM))
 	result.PixelAspect = cmp.Or(a.options.PixelAspect, plausible(frame.PixelAspect))
 	published := a.published
 	for _, method := range a.options.Methods {
-		found := finding{reason: AllMasked}
+		found := decision{reason: AllMasked}
 		switch {
 		case region.Empty():
 		case method == Contrast:
@@ -94,6 +105,12 @@ func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 			found.anisotropic = found.p < a.options.Alpha
 		}
 		result.record(method, found)
+	}
+	if a.options.Diagnose {
+		result.Diagnosis = a.diagnose(sums, units{
+			pixelWidthUM: result.PixelWidthUM, aspect: cmp.Or(result.PixelAspect, 1),
+			lineTimeS: cmp.Or(a.options.LineTimeS, plausible(frame.LineTimeS)),
+		})
 	}
 	return nil
 }
@@ -122,7 +139,7 @@ func intensity(sums *pyramid.Sums) Intensity {
 }
 
 // record takes the verdict from the first method, and from the others only a reason.
-func (r *Result) record(method Method, found finding) {
+func (r *Result) record(method Method, found decision) {
 	switch {
 	case method == r.Method && found.reason != "":
 		r.Verdict, r.Reason = Undecided, found.reason
@@ -138,9 +155,9 @@ func (r *Result) record(method Method, found finding) {
 	}
 }
 
-func (r *Result) addContrast(outcome contrast.Outcome, usedFraction float64) finding {
+func (r *Result) addContrast(outcome contrast.Outcome, usedFraction float64) decision {
 	if outcome.Reason != "" {
-		return finding{reason: Reason(outcome.Reason)}
+		return decision{reason: Reason(outcome.Reason)}
 	}
 	r.Strength, r.AngleDeg, r.AngleCIDeg, r.Hurst = outcome.Strength, outcome.AngleDeg, outcome.AngleCIDeg, outcome.Hurst
 	r.UsedFraction = usedFraction
@@ -148,5 +165,5 @@ func (r *Result) addContrast(outcome contrast.Outcome, usedFraction float64) fin
 		s := &outcome.Scales[i]
 		r.Scales = append(r.Scales, Scale{s.Px, s.P, s.Strength, s.AngleDeg})
 	}
-	return finding{p: outcome.P, anisotropic: outcome.Anisotropic}
+	return decision{p: outcome.P, anisotropic: outcome.Anisotropic}
 }

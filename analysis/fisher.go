@@ -131,10 +131,10 @@ func (t *fisherTest) Row(row []float32) {
 	}
 }
 
-func (t *fisherTest) end(scale float64, tests *Tests) finding {
+func (t *fisherTest) end(scale float64, tests *Tests) decision {
 	totals := t.stream.Totals()
 	if reason := t.untestable(totals); reason != "" {
-		return finding{reason: reason}
+		return decision{reason: reason}
 	}
 	variations := totals.Variations()
 	var fit fisher.Fit
@@ -160,7 +160,7 @@ func (t *fisherTest) end(scale float64, tests *Tests) finding {
 		result.Variations = append(result.Variations, FisherVariation{lag.DX, lag.DY, min(variations[i]/scale/scale, math.MaxFloat64)})
 	}
 	tests.Fisher = result
-	return finding{p: fit.P}
+	return decision{p: fit.P}
 }
 
 func (t *fisherTest) untestable(totals *fisher.Totals) Reason {

@@ -108,9 +108,9 @@ func (m *hurstMethod) Row(row []float32) {
 }
 
 // end ignores the scale, which cancels in every ratio of variations.
-func (m *hurstMethod) end(_ float64, tests *Tests) finding {
+func (m *hurstMethod) end(_ float64, tests *Tests) decision {
 	tests.Hurst = m.result()
-	return finding{reason: tests.Hurst.Reason, p: tests.Hurst.P}
+	return decision{reason: tests.Hurst.Reason, p: tests.Hurst.P}
 }
 
 func (m *hurstMethod) result() *HurstResult {

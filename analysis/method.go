@@ -40,11 +40,11 @@ type published interface {
 	begin(width, height int) error
 	pyramid.Tap
 	// end stores the details in tests. The rows were multiplied by scale.
-	end(scale float64, tests *Tests) finding
+	end(scale float64, tests *Tests) decision
 }
 
-// finding is what a method adds to the verdict.
-type finding struct {
+// decision is what a method adds to the verdict.
+type decision struct {
 	// reason, unless empty, says why the frame could not be tested.
 	reason Reason
 	p      float64

@@ -48,6 +48,10 @@ type Options struct {
 	Threads int
 	// PixelWidthUM and PixelAspect, unless 0, replace what the frames declare.
 	PixelWidthUM, PixelAspect float64
+	// Diagnose adds a Diagnosis to each Result. It changes nothing else in it.
+	Diagnose bool
+	// LineTimeS, unless 0, replaces the time from row to row that the frames declare, in seconds.
+	LineTimeS float64
 
 	Fisher  FisherOptions
 	Wavelet WaveletOptions
@@ -81,11 +85,13 @@ func (o Options) checkRanges() error {
 		return fmt.Errorf("the pixel size must be from %g to %g µm, not %v", minMeasure, maxMeasure, o.PixelWidthUM)
 	case o.PixelAspect != plausible(o.PixelAspect):
 		return fmt.Errorf("the pixel aspect must be from %g to %g, not %v", minMeasure, maxMeasure, o.PixelAspect)
+	case o.LineTimeS != plausible(o.LineTimeS):
+		return fmt.Errorf("the line time must be from %g to %g s, not %v", minMeasure, maxMeasure, o.LineTimeS)
 	}
 	return nil
 }
 
-// plausible returns a pixel's size or aspect, or 0 if no instrument could have it.
+// plausible returns a pixel's size or aspect or a line time, or 0 if no instrument could have it.
 func plausible(measure float64) float64 {
 	if measure >= minMeasure && measure <= maxMeasure {
 		return measure

@@ -28,6 +28,8 @@ const (
 	AllMasked Reason = verdict.AllMasked
 	// NonFinite means that samples which are NaN, infinite or too large prevent the test.
 	NonFinite Reason = verdict.NonFinite
+	// EmptyField means that the frame shows only noise and shading. Only a Diagnosis has this reason.
+	EmptyField Reason = "empty_field"
 )
 
 // Result describes one frame. No field is ever NaN or infinite. The fields from
@@ -61,6 +63,8 @@ type Result struct {
 	RepairedPixels int64
 	// PixelWidthUM and PixelAspect are those of the Options, or else of the frame; 0 means unknown.
 	PixelWidthUM, PixelAspect float64
+	// Diagnosis is nil unless it was asked for. It is valid until the Result is used for another frame.
+	Diagnosis *Diagnosis
 }
 
 // Scale is the test on the frame binned Px by Px.

@@ -123,6 +123,9 @@ func NewSegmenter(options Options, segmenting SegmentOptions) (*Segmenter, error
 	return s, nil
 }
 
+// SetDiagnose replaces Options.Diagnose for the frames to come.
+func (s *Segmenter) SetDiagnose(on bool) { s.analyzer.SetDiagnose(on) }
+
 func checkWindow(px, least int, method Method) error {
 	if px < least || px > maxWindow {
 		return fmt.Errorf("the window of %s must be from %d to %d pixels, not %d", method, least, maxWindow, px)

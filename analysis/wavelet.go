@@ -140,16 +140,16 @@ func (w *waveletTest) Row(row []float32) {
 	}
 }
 
-func (w *waveletTest) end(_ float64, tests *Tests) finding {
+func (w *waveletTest) end(_ float64, tests *Tests) decision {
 	if w.tooSmall {
-		return finding{reason: TooSmall}
+		return decision{reason: TooSmall}
 	}
 	outcome := w.test.End()
 	switch {
 	case outcome.NonFinite:
-		return finding{reason: NonFinite}
+		return decision{reason: NonFinite}
 	case len(outcome.Stages[0].Estimates) == 0:
-		return finding{reason: Flat}
+		return decision{reason: Flat}
 	}
 	result := &WaveletResult{P: outcome.P, Filter: w.design.Filter.Name, TilePx: outcome.Tile}
 	ratios := [...]*[]WaveletRatio{&result.Ratios, &result.RotatedRatios}
@@ -162,5 +162,5 @@ func (w *waveletTest) end(_ float64, tests *Tests) finding {
 		}
 	}
 	tests.Wavelet = result
-	return finding{p: result.P}
+	return decision{p: result.P}
 }

@@ -49,6 +49,8 @@ type Frame struct {
 	PixelWidthUM float64
 	// PixelAspect is a pixel's width over its height.
 	PixelAspect float64
+	// LineTimeS is the time from one row of a scan to the next, in seconds.
+	LineTimeS float64
 	// Lossy says that the pixels went through lossy compression.
 	Lossy bool
 	// Picture is the part that shows the specimen, without such as a data bar.

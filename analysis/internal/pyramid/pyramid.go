@@ -65,6 +65,8 @@ type Builder struct {
 	TapsOnly bool
 	// CellTap, unless nil, gets the cells before they are added to tiles.
 	CellTap CellTap
+	// Inspectors get the rows as the Cleaner leaves them.
+	Inspectors []Inspector
 
 	// Cleaner treats the rows before they are summed. With CleanTaps the taps get
 	// those rows too; otherwise theirs are only calibrated.
@@ -80,16 +82,21 @@ type Builder struct {
 	crew    crew
 	current chunk
 	tapRows [][]float32
+	// inspected has a row for each inspector, for when the Cleaner's own will not do.
+	inspected [][]float32
 }
 
 // NewBuilder returns a Builder that works on the given number of threads.
 func NewBuilder(threads int) *Builder {
 	b := &Builder{Kernels: kernel.Best}
 	b.crew.init(threads, func(i int) {
-		if i < len(b.Taps) {
+		switch taps, strips := len(b.Taps), len(b.strips); {
+		case i < taps:
 			b.feed(i)
-		} else {
-			b.strips[i-len(b.Taps)].take()
+		case i < taps+strips:
+			b.strips[i-taps].take()
+		default:
+			b.inspect(i - taps - strips)
 		}
 	})
 	return b
@@ -112,6 +119,7 @@ func (b *Builder) Build(frame grey.Frame, region image.Rectangle, mask *Mask) (*
 	if b.CellTap != nil {
 		b.CellTap.Begin(region, len(b.sums.Levels))
 	}
+	b.beginInspection()
 	if err := b.stream(); err != nil {
 		return nil, err
 	}
@@ -132,7 +140,7 @@ func (b *Builder) stream() error {
 	next, err := b.read()
 	for err == nil {
 		b.admit(next)
-		b.crew.start(len(b.Taps) + len(b.strips))
+		b.crew.start(len(b.Taps) + len(b.strips) + len(b.Inspectors))
 		switch {
 		case next.last:
 			b.crew.finish()
@@ -164,7 +172,9 @@ func (b *Builder) admit(next chunk) {
 	}
 	b.current = next
 	b.sums.Used += next.band.Used
-	b.sums.Repaired += next.band.Repaired
+	if b.testsCleanRows() {
+		b.sums.Repaired += next.band.Repaired
+	}
 	if b.CellTap != nil && next.band.Top < next.band.Bottom {
 		b.CellTap.Rows(next.band.Top, next.band.Bottom, next.step)
 	}

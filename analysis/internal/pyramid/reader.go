@@ -43,11 +43,13 @@ type reader struct {
 
 func (b *Builder) rowBytes() int { return b.frame.Width * b.frame.Format.Size() }
 
+func (b *Builder) testsCleanRows() bool { return len(b.strips) > 0 || len(b.Taps) > 0 && b.CleanTaps }
+
 func (b *Builder) beginReading() {
 	r := &b.reader
 	*r = reader{scaling: scaling{scale: 1, firstScale: 1}, levels: noLevels, piece: r.piece, stored: r.stored}
 	r.storing = len(b.Taps) > 0 && !b.CleanTaps
-	r.cleaning = !b.region.Empty() && (len(b.strips) > 0 || len(b.Taps) > 0 && b.CleanTaps)
+	r.cleaning = !b.region.Empty() && (b.testsCleanRows() || len(b.Inspectors) > 0)
 	if r.cleaning {
 		b.Cleaner.Begin(b.Kernels, b.region, b.crew.threads > 1)
 	}
