@@ -19,7 +19,7 @@ import (
 	"isograin/internal/message/result"
 	"isograin/internal/simulate"
 	"isograin/internal/testkit"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 const (

@@ -13,8 +13,9 @@ import (
 
 	"isograin/internal/config"
 	"isograin/internal/daemon"
+	"isograin/internal/message/topic"
 	"isograin/internal/simulate"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 const demoIntroduction = `Three simulated microscopes are running. The cells have no direction, the fibres
@@ -87,8 +88,8 @@ func runDemo(ctx context.Context, cfg config.Config, stdout, stderr io.Writer, l
 	var subscriber sync.WaitGroup
 	subscriber.Go(func() {
 		transport.Subscriber{
-			Broker: daemon.Broker(), Filters: []string{transport.Topic(cfg.Device, "+/+")}, Log: log,
-			Linked: func(err error) {
+			Broker: daemon.Broker(), Filters: []string{topic.OfDevice(cfg.Device, "+/+")}, Log: log,
+			OnSubscribe: func(err error) {
 				if err == nil {
 					confirm()
 				}

@@ -10,7 +10,7 @@ import (
 	"isograin/internal/config"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 // demoPrinter prints every event, and of each source's results one a second.

@@ -15,12 +15,14 @@ func TestImportsGoOneWay(t *testing.T) {
 	const root = "../.."
 	// What the packages in and under a folder must not import.
 	forbidden := map[string][]string{
-		"analysis":           {"isograin/internal", "os", "net"},
-		"internal/device":    {"isograin/analysis", "isograin/internal/acquire", "isograin/internal/transport", "isograin/internal/config"},
-		"internal/codec":     {"isograin/analysis", "isograin/internal/acquire", "isograin/internal/device"},
-		"internal/acquire":   {"isograin/analysis", "isograin/internal/transport", "isograin/internal/config"},
-		"internal/monitor":   {"isograin/internal/acquire", "isograin/internal/transport", "isograin/internal/config"},
-		"internal/transport": {"isograin/analysis", "isograin/grey", "isograin/internal/acquire", "isograin/internal/config"},
+		"analysis":         {"isograin/internal", "os", "net"},
+		"internal/device":  {"isograin/analysis", "isograin/internal/acquire", "isograin/transport", "isograin/internal/config"},
+		"internal/codec":   {"isograin/analysis", "isograin/internal/acquire", "isograin/internal/device"},
+		"internal/acquire": {"isograin/analysis", "isograin/transport", "isograin/internal/config"},
+		"internal/monitor": {"isograin/internal/acquire", "isograin/transport", "isograin/internal/config"},
+		"internal/config":  {"isograin/transport"},
+		"internal/message": {"isograin/transport"},
+		"transport":        {"isograin/analysis", "isograin/grey", "isograin/internal/acquire", "isograin/internal/config"},
 	}
 	for folder, banned := range forbidden {
 		testkit.Must(t, filepath.WalkDir(filepath.Join(root, folder), func(path string, _ fs.DirEntry, err error) error {

@@ -14,7 +14,7 @@ import (
 
 	"isograin/internal/config"
 	"isograin/internal/history/latest"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 const watchHelp = `Show the results and alerts of every box on a broker as they arrive.
@@ -32,10 +32,11 @@ func newWatchCommand() *cobra.Command {
 		Long:  watchHelp,
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			broker, err := access.Endpoint()
+			given, err := access.Endpoint()
 			if mistake, is := errors.AsType[*config.AccessError](err); is {
 				return fmt.Errorf("%s: %w", asFlag(mistake.Key), mistake.Err)
 			}
+			broker := transport.Endpoint{Address: given.Address, Username: given.Username, Password: given.Password, TLS: given.TLS}
 			if broker.Address == "" {
 				return errors.New(`--broker must look like "tcp://HOST:1883"`)
 			}
@@ -67,7 +68,7 @@ func watch(ctx context.Context, broker transport.Endpoint, stdout, stderr io.Wri
 // follow feeds the board until ctx ends. It calls linked with nil on each subscription, and with the cause of each failure.
 func follow(ctx context.Context, broker transport.Endpoint, fleet *latest.Board, linked func(error)) {
 	transport.Subscriber{
-		Broker: broker, Filters: latest.FleetFilters, AtMostOnce: true, Linked: linked, Log: slog.New(slog.DiscardHandler),
-		Receive: func(m transport.Message) { fleet.Put(m.Topic, m.Payload) }, Outsize: fleet.Ignore,
+		Broker: broker, Filters: latest.FleetFilters, AtMostOnce: true, OnSubscribe: linked, Log: slog.New(slog.DiscardHandler),
+		Receive: func(m transport.Message) { fleet.Put(m.Topic, m.Payload) }, OnOversize: fleet.Ignore,
 	}.Run(ctx)
 }

@@ -9,7 +9,7 @@ import (
 	"isograin/internal/history/latest"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 func watchAsLines(ctx context.Context, broker transport.Endpoint, stdout, stderr io.Writer) error {

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/term"
 
 	"isograin/internal/history/latest"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 const (

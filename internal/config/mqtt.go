@@ -8,8 +8,6 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
-
-	"isograin/internal/transport"
 )
 
 const (
@@ -39,16 +37,6 @@ type MQTT struct {
 
 	// SpoolMB caps the results that wait for the broker, in units of 10^6 bytes.
 	SpoolMB float64
-}
-
-// Endpoint returns the external broker. The embedded one has its own.
-func (m MQTT) Endpoint() transport.Endpoint {
-	return transport.Endpoint{Address: m.Broker, Username: m.Username, Password: m.Password, TLS: m.TLS}
-}
-
-// Embedded returns the options of the embedded broker, which runs if Broker is empty.
-func (m MQTT) Embedded(stateDir string) transport.BrokerOptions {
-	return transport.BrokerOptions{Listen: m.Listen, Username: m.Username, Password: m.Password, SpareDir: stateDir}
 }
 
 // SpoolBytes returns the cap on spooled results.

@@ -12,8 +12,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-
-	"isograin/internal/transport"
 )
 
 const (
@@ -33,6 +31,14 @@ type BrokerAccess struct {
 	CAFile, CertFile, KeyFile        string
 }
 
+// Endpoint is a BrokerAccess with its URL taken apart and its files read.
+type Endpoint struct {
+	// Address is HOST:PORT.
+	Address, Username, Password string
+	// TLS is nil for a plain connection.
+	TLS *tls.Config
+}
+
 // AccessError is a mistake in a BrokerAccess. It never holds a secret.
 type AccessError struct {
 	// Key is the field's key under [mqtt], such as "password_file"; that of URL is "broker".
@@ -43,18 +49,18 @@ type AccessError struct {
 func (e *AccessError) Error() string { return e.Key + ": " + e.Err.Error() }
 
 // Endpoint checks the description and reads its files. Its error is an *AccessError.
-func (a BrokerAccess) Endpoint() (transport.Endpoint, error) {
-	var endpoint transport.Endpoint
-	for _, step := range []func(*transport.Endpoint) (string, error){a.readURL, a.readLogin, a.readCertificates} {
+func (a BrokerAccess) Endpoint() (Endpoint, error) {
+	var endpoint Endpoint
+	for _, step := range []func(*Endpoint) (string, error){a.readURL, a.readLogin, a.readCertificates} {
 		if key, err := step(&endpoint); err != nil {
-			return transport.Endpoint{}, &AccessError{key, err}
+			return Endpoint{}, &AccessError{key, err}
 		}
 	}
 	return endpoint, nil
 }
 
 // readURL quotes no part of the URL in its errors, since in a malformed one the password could be anywhere.
-func (a BrokerAccess) readURL(e *transport.Endpoint) (key string, err error) {
+func (a BrokerAccess) readURL(e *Endpoint) (key string, err error) {
 	if a.URL == "" {
 		return "", nil
 	}
@@ -88,7 +94,7 @@ func (a BrokerAccess) readURL(e *transport.Endpoint) (key string, err error) {
 	return "", nil
 }
 
-func (a BrokerAccess) readLogin(e *transport.Endpoint) (key string, err error) {
+func (a BrokerAccess) readLogin(e *Endpoint) (key string, err error) {
 	if a.Username != "" && e.Username != "" {
 		return "username", errors.New("the broker's URL already has one")
 	}
@@ -108,7 +114,7 @@ func (a BrokerAccess) readLogin(e *transport.Endpoint) (key string, err error) {
 	return key, err
 }
 
-func setPassword(e *transport.Endpoint, path string) error {
+func setPassword(e *Endpoint, path string) error {
 	if e.Password != "" {
 		return errors.New("there is already a password; give it in one way only")
 	}
@@ -126,7 +132,7 @@ func setPassword(e *transport.Endpoint, path string) error {
 }
 
 // setPasswordFromCredential falls back on systemd's own store, so that a check outside the service works too.
-func setPasswordFromCredential(e *transport.Endpoint, name string) error {
+func setPasswordFromCredential(e *Endpoint, name string) error {
 	if name != filepath.Base(name) || !filepath.IsLocal(name) {
 		return errors.New("must be a credential's name; a path belongs in password_file")
 	}
@@ -137,7 +143,7 @@ func setPasswordFromCredential(e *transport.Endpoint, name string) error {
 	return err
 }
 
-func (a BrokerAccess) readCertificates(e *transport.Endpoint) (key string, err error) {
+func (a BrokerAccess) readCertificates(e *Endpoint) (key string, err error) {
 	const needsTLS = "is for TLS, so broker must start with mqtts://"
 	switch {
 	case a.CertFile != "" && a.KeyFile == "":

@@ -46,8 +46,7 @@ func TestMQTTSettingsArePrintedWithoutSecretsAndLoadAgain(t *testing.T) {
 		again, err := Load(testkit.WriteFile(t, t.TempDir(), "printed.toml", printed))
 		testkit.Must(t, err)
 		for _, m := range []MQTT{config.MQTT, again.MQTT} {
-			e := m.Endpoint()
-			if got := fmt.Sprintf("%v %v %s:%s %v %d", e, m.Listen, e.Username, e.Password, e.TLS != nil, m.SpoolBytes()); got != want {
+			if got := fmt.Sprintf("%v %v %s:%s %v %d", m.Broker, m.Listen, m.Username, m.Password, m.TLS != nil, m.SpoolBytes()); got != want {
 				t.Errorf("%s\ngives %q, want %q", settings, got, want)
 			}
 		}

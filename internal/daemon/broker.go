@@ -6,8 +6,20 @@ import (
 	"os"
 	"path/filepath"
 
-	"isograin/internal/transport"
+	"isograin/internal/config"
+	"isograin/internal/message/payload"
+	"isograin/transport"
 )
+
+// externalBroker has no address if the configuration asks for the embedded broker.
+func externalBroker(mqtt config.MQTT) transport.Endpoint {
+	return transport.Endpoint{Address: mqtt.Broker, Username: mqtt.Username, Password: mqtt.Password, TLS: mqtt.TLS}
+}
+
+// keepsEmbeddedBroker reports whether an embedded broker that was started for old can serve next.
+func keepsEmbeddedBroker(old, next config.MQTT) bool {
+	return next.Broker == "" && next.Listen == old.Listen && next.Username == old.Username && next.Password == old.Password
+}
 
 // openBroker starts the embedded broker, unless the daemon is to use one that has its port.
 func (d *Daemon) openBroker() (err error) {
@@ -19,7 +31,9 @@ func (d *Daemon) openBroker() (err error) {
 		d.log.Info("using the broker that was there before; to run the embedded one, delete the file", "address", d.broker.Address, "file", note)
 		return nil
 	}
-	d.embedded, err = transport.OpenBroker(mqtt.Embedded(d.config.StateDir), d.log)
+	d.embedded, err = transport.OpenBroker(transport.BrokerOptions{
+		Listen: listen, Username: mqtt.Username, Password: mqtt.Password, SpareDir: d.config.StateDir, Log: d.log,
+	})
 	switch busy := errors.Is(err, transport.ErrPortBusy); {
 	case err == nil:
 		d.broker = d.embedded.Endpoint()
@@ -43,4 +57,24 @@ func (d *Daemon) closeBroker() {
 		d.embedded.Close()
 		d.embedded = nil
 	}
+}
+
+func (d *Daemon) openPublisher() (*transport.Publisher, error) {
+	return transport.OpenPublisher(transport.PublisherOptions{
+		Broker: d.broker, Device: d.config.Device, StateDir: d.config.StateDir, SpoolBytes: d.config.MQTT.SpoolBytes(),
+		Command: d.answer, Log: d.log,
+	})
+}
+
+// backlog returns the spool's figures as the health report gives them.
+func backlog(status transport.Status) payload.Backlog {
+	figures := payload.Backlog{
+		Results: status.Results, Events: status.Events, Bytes: status.Bytes, LimitBytes: status.LimitBytes,
+		EvictedResults: status.EvictedResults, EvictedEvents: status.EvictedEvents, DamagedRecords: status.Damaged,
+		OnDisk: status.DiskError == nil,
+	}
+	if status.DiskError != nil {
+		figures.Problem = status.DiskError.Error()
+	}
+	return figures
 }

@@ -18,8 +18,8 @@ import (
 	"isograin/internal/message/homeassistant"
 	"isograin/internal/monitor/alert"
 	"isograin/internal/retry"
-	"isograin/internal/transport"
 	"isograin/internal/web"
+	"isograin/transport"
 )
 
 // stopTimeout bounds each wait for what may be stuck: a source on a dead network share, or the disk.
@@ -49,10 +49,10 @@ func New(cfg config.Config, log *slog.Logger) (*Daemon, error) {
 	return open(cfg, log, nil, new(lineSet))
 }
 
-// open takes over the given lines and embedded broker, if any. The ports come first, since nothing
+// open takes over the given lines and embedded broker, if any. The ports and the publisher come first, since nothing
 // else can fail: after an error both are still the caller's, and no alert or line has been touched.
 func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines *lineSet) (_ *Daemon, err error) {
-	d := &Daemon{embedded: embedded, config: cfg, log: log, started: time.Now(), broker: cfg.MQTT.Endpoint()}
+	d := &Daemon{embedded: embedded, config: cfg, log: log, started: time.Now(), broker: externalBroker(cfg.MQTT)}
 	if embedded != nil {
 		d.broker = embedded.Endpoint()
 	} else if cfg.MQTT.Broker == "" {
@@ -60,23 +60,25 @@ func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines
 			return nil, err
 		}
 	}
-	if d.page, err = web.Listen(cfg.Web, log); err != nil {
+	d.out = outlet{device: cfg.Device, run: ulid.Make().String(), board: latest.New()}
+	if d.page, err = web.Listen(cfg.Web, log); err == nil {
+		if d.out.publisher, err = d.openPublisher(); err != nil {
+			d.page.Close()
+		}
+	}
+	if err != nil {
 		if embedded == nil {
 			d.closeBroker()
 		}
 		return nil, err
 	}
-	d.out = outlet{device: cfg.Device, run: ulid.Make().String(), board: latest.New()}
-	d.out.publisher = transport.OpenPublisher(transport.PublisherOptions{
-		Broker: d.broker, Device: cfg.Device, StateDir: cfg.StateDir, SpoolBytes: cfg.MQTT.SpoolBytes(), Command: d.answer,
-	}, log)
 	d.endUnwatchedAlerts()
 	d.frames = newFrameStore(cfg, log)
 	d.lines = lines.successor(cfg.Sources, log)
 	for _, source := range cfg.Sources {
 		d.lanes = append(d.lanes, d.newLane(source))
 		if cfg.HomeAssistant.Discovery {
-			d.out.publisher.SetRetained(homeassistant.Discovery(cfg.HomeAssistant.Prefix, cfg.Device, source.Name, alert.KindNames()))
+			d.out.setState(homeassistant.Discovery(cfg.HomeAssistant.Prefix, cfg.Device, source.Name, alert.KindNames()))
 		}
 	}
 	// Only now are the restored alerts known, which set the alarms' levels.

@@ -18,9 +18,10 @@ import (
 	"isograin/internal/config"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
+	"isograin/internal/message/topic"
 	"isograin/internal/retry"
 	"isograin/internal/testkit"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 // rig is a daemon with the embedded broker, and a subscriber that has seen all it published.
@@ -61,7 +62,7 @@ func openRig(t *testing.T, cfg config.Config) *rig {
 
 // results waits for at least n of a source's results and returns them all.
 func (r *rig) results(source string, n int) (records []result.Record) {
-	prefix := transport.ResultTopic("box", source) + " "
+	prefix := topic.OfSource("box", source, "result") + " "
 	r.messages.Await(prefix, n)
 	for line := range strings.Lines(r.messages.String()) {
 		if payload, found := strings.CutPrefix(line, prefix); found {

@@ -13,12 +13,12 @@ import (
 
 // health returns the figures of this moment. It waits for no source and no disk.
 func (d *Daemon) health() payload.Health {
-	now := time.Now()
+	now, link := time.Now(), d.out.publisher.Status()
 	health := payload.Health{
 		Schema: payload.Schema, Device: d.config.Device, Run: d.out.run,
 		Time: now.UTC().Truncate(time.Millisecond), UptimeS: thousandths(now.Sub(d.started).Seconds()),
 		MemoryBytes: residentBytes(), Goroutines: runtime.NumGoroutine(),
-		Connected: d.out.publisher.Connected(), Backlog: d.out.publisher.Backlog(),
+		Connected: link.Connected, Backlog: backlog(link),
 		Sources: make([]payload.SourceHealth, len(d.lanes)),
 	}
 	// The demo keeps nothing on purpose, and should not look degraded.

@@ -10,8 +10,9 @@ import (
 	"isograin/internal/history/latest"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
+	"isograin/internal/message/topic"
 	"isograin/internal/render/preview"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 // outlet gives each message to the broker and, directly, to the page's board,
@@ -22,17 +23,17 @@ type outlet struct {
 	board       *latest.Board
 }
 
-func (o *outlet) topic(source, leaf string) string { return transport.Topic(o.device, source+"/"+leaf) }
+func (o *outlet) topic(source, leaf string) string { return topic.OfSource(o.device, source, leaf) }
 
 // showOnline is for the board alone: the publisher keeps the device's status itself.
-func (o *outlet) showOnline() { o.board.Put(transport.Topic(o.device, "status"), []byte("online")) }
+func (o *outlet) showOnline() { o.board.Put(topic.OfDevice(o.device, "status"), []byte(topic.Online)) }
 
 func (o *outlet) setSourceOnline(source string, online bool) {
-	status := "offline"
+	status := topic.Offline
 	if online {
-		status = "online"
+		status = topic.Online
 	}
-	o.publisher.SetSourceOnline(source, online)
+	o.setState(o.topic(source, "status"), []byte(status))
 	o.board.Put(o.topic(source, "status"), []byte(status))
 }
 
@@ -43,12 +44,11 @@ func (o *outlet) result(ctx context.Context, source string, record result.Record
 	if err != nil {
 		return err
 	}
+	delivery := transport.Live
 	if keep {
-		err = o.publisher.KeepResult(ctx, source, body)
-	} else {
-		err = o.publisher.QueueResult(source, body)
+		delivery = transport.Kept
 	}
-	if err == nil {
+	if err = o.publisher.Publish(ctx, o.topic(source, "result"), body, delivery); err == nil {
 		o.board.PutResult(record)
 	}
 	return err
@@ -59,7 +59,7 @@ func (o *outlet) event(source string, event payload.Event, log *slog.Logger) {
 	body, err := json.Marshal(event)
 	if err == nil {
 		o.board.Put(o.topic(source, "event"), body)
-		err = o.publisher.QueueEvent(source, body)
+		err = o.publisher.Publish(context.Background(), o.topic(source, "event"), body, transport.Event)
 	}
 	if err != nil {
 		log.Error("cannot spool an event", "error", err.Error())
@@ -68,10 +68,10 @@ func (o *outlet) event(source string, event payload.Event, log *slog.Logger) {
 }
 
 func (o *outlet) pictures(source string, pictures preview.Pictures) {
-	o.publisher.SetLatest(o.topic(source, "preview"), pictures.Preview)
+	o.publisher.Publish(context.Background(), o.topic(source, "preview"), pictures.Preview, transport.Latest)
 	o.board.Put(o.topic(source, "preview"), pictures.Preview)
 	if pictures.Mask != nil {
-		o.publisher.SetLatest(o.topic(source, "mask"), pictures.Mask)
+		o.publisher.Publish(context.Background(), o.topic(source, "mask"), pictures.Mask, transport.Latest)
 	}
 }
 
@@ -79,12 +79,17 @@ func (o *outlet) alert(source string, state payload.Alert) {
 	o.retain(o.topic(source, "alert/"+state.Kind), state)
 }
 
-func (o *outlet) report(health payload.Health) { o.retain(transport.Topic(o.device, "health"), health) }
+func (o *outlet) report(health payload.Health) { o.retain(topic.OfDevice(o.device, "health"), health) }
 
 func (o *outlet) retain(topic string, state any) {
 	// Only a clock beyond the year 9999 could make this fail.
 	if body, err := json.Marshal(state); err == nil {
-		o.publisher.SetRetained(topic, body)
+		o.setState(topic, body)
 		o.board.Put(topic, body)
 	}
+}
+
+// setState sets a retained topic. That cannot fail while the publisher is open, since names are checked and states small.
+func (o *outlet) setState(topic string, state []byte) {
+	o.publisher.Publish(context.Background(), topic, state, transport.State)
 }

@@ -7,7 +7,7 @@ import (
 	"isograin/internal/acquire"
 	"isograin/internal/config"
 	"isograin/internal/progress"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 func (d *Daemon) newSource(l *lane) acquire.Source {
@@ -38,7 +38,7 @@ func newFolder(source config.Source, stateDir string, publisher *transport.Publi
 	}, log)
 }
 
-// keepsResults reports whether a source's results go to Publisher.KeepResult, and not to QueueResult.
+// keepsResults reports whether a source's results are published as transport.Kept, and not as Live.
 // A loop has no end to wait for, so it counts as live.
 func keepsResults(source config.Source) bool {
 	return source.Kind == config.Folder || source.Kind == config.File && !source.Loop

@@ -11,7 +11,7 @@ import (
 // the embedded broker with its subscribers. After an error it may be called again, or else d must be closed.
 func (d *Daemon) Successor(cfg config.Config) (*Daemon, error) {
 	d.release()
-	if cfg.MQTT.Broker != "" || cfg.MQTT.Embedded("") != d.config.MQTT.Embedded("") {
+	if !keepsEmbeddedBroker(d.config.MQTT, cfg.MQTT) {
 		d.closeBroker()
 	}
 	next, err := open(cfg, d.log, d.embedded, d.lines)

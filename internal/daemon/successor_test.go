@@ -8,7 +8,7 @@ import (
 
 	"isograin/internal/config"
 	"isograin/internal/testkit"
-	"isograin/internal/transport"
+	"isograin/transport"
 )
 
 func folderConfig(t *testing.T, names ...string) config.Config {
@@ -25,7 +25,7 @@ func TestASuccessorKeepsSubscribersAndPausesAndForgetsRemovedSources(t *testing.
 	first, err := New(cfg, log.Logger())
 	testkit.Must(t, err)
 	testkit.Go(t, transport.Subscriber{
-		Broker: first.Broker(), Filters: []string{"isograin/#"}, Log: log.Logger(), Linked: func(err error) { fmt.Fprintln(heard, "link:", err) },
+		Broker: first.Broker(), Filters: []string{"isograin/#"}, Log: log.Logger(), OnSubscribe: func(err error) { fmt.Fprintln(heard, "link:", err) },
 		Receive: func(m transport.Message) { heard.Write([]byte(m.Topic + "=" + string(m.Payload) + "\n")) },
 	}.Run)
 	heard.Await("link: <nil>", 1)

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,13 +11,14 @@ import (
 	"isograin/internal/config"
 	"isograin/internal/message/payload"
 	"isograin/internal/monitor/alert"
+	"isograin/transport"
 )
 
 // endUnwatchedAlerts ends the stored alerts that no rule will clear, since their source
 // is gone or has its alerts turned off.
 func (d *Daemon) endUnwatchedAlerts() {
 	// The sources of another daemon are not gone.
-	if d.config.StateDir == "" || d.out.publisher.SharesStateDir() {
+	if d.config.StateDir == "" || errors.Is(d.out.publisher.Status().DiskError, transport.ErrStateDirBusy) {
 		return
 	}
 	files, _ := os.ReadDir(filepath.Join(d.config.StateDir, baselineFolder))
@@ -45,8 +47,8 @@ func (d *Daemon) endUnwatchedAlerts() {
 
 // forget deletes a source's retained state, so that no alert of it stays active for ever.
 func (o *outlet) forget(source string) {
-	o.publisher.SetRetained(o.topic(source, "status"), nil)
+	o.setState(o.topic(source, "status"), nil)
 	for _, kind := range alert.KindNames() {
-		o.publisher.SetRetained(o.topic(source, "alert/"+kind), nil)
+		o.setState(o.topic(source, "alert/"+kind), nil)
 	}
 }

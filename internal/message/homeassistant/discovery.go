@@ -7,14 +7,14 @@ import (
 	"fmt"
 	"strings"
 
-	"isograin/internal/transport"
+	"isograin/internal/message/topic"
 )
 
 // object is a JSON object with Home Assistant's keys.
 type object map[string]any
 
 // Discovery returns the topic and the payload, to be retained, that announce a source.
-func Discovery(prefix, device, source string, alertKinds []string) (topic string, payload []byte) {
+func Discovery(prefix, device, source string, alertKinds []string) (configTopic string, payload []byte) {
 	id := "isograin_" + escape(device) + "__" + escape(source)
 	components := entities(device, source, alertKinds)
 	for key, component := range components {
@@ -25,7 +25,7 @@ func Discovery(prefix, device, source string, alertKinds []string) (topic string
 		"origin":     object{"name": "isograin"},
 		"components": components,
 		// Not the source's own status, which would hide no_frames just when it matters.
-		"availability_topic":    transport.Topic(device, "status"),
+		"availability_topic":    topic.OfDevice(device, "status"),
 		"availability_template": "{{ 'online' if value == 'online' else 'offline' }}",
 	})
 	// The device has a level of its own, to which an ACL can confine it.
@@ -33,7 +33,7 @@ func Discovery(prefix, device, source string, alertKinds []string) (topic string
 }
 
 func entities(device, source string, alertKinds []string) map[string]object {
-	own := func(subtopic string) string { return transport.Topic(device, source+"/"+subtopic) }
+	own := func(subtopic string) string { return topic.OfSource(device, source, subtopic) }
 	all := map[string]object{
 		"online": {
 			"platform": "binary_sensor", "name": "Online", "device_class": "connectivity",
@@ -42,7 +42,7 @@ func entities(device, source string, alertKinds []string) map[string]object {
 		"preview": {"platform": "image", "name": "Preview", "image_topic": own("preview"), "content_type": "image/jpeg", "enabled_by_default": false},
 		"fps": {
 			"platform": "sensor", "name": "Frame rate", "unit_of_measurement": "frames/s", "state_class": "measurement",
-			"entity_category": "diagnostic", "state_topic": transport.Topic(device, "health"),
+			"entity_category": "diagnostic", "state_topic": topic.OfDevice(device, "health"),
 			// A name holds no quote, so it stays text.
 			"value_template": fmt.Sprintf("{{ (value_json.sources | selectattr('name', 'eq', '%s') | first).fps }}", source),
 		},
@@ -66,7 +66,7 @@ func entities(device, source string, alertKinds []string) map[string]object {
 	for _, command := range []string{"acknowledge", "relearn", "pause", "resume", "snapshot"} {
 		all[command] = object{
 			"platform": "button", "name": title(command),
-			"command_topic": transport.Topic(device, "cmd/"+command), "payload_press": string(press),
+			"command_topic": topic.OfDevice(device, "cmd/"+command), "payload_press": string(press),
 		}
 	}
 	return all

@@ -1,4 +1,4 @@
-package transport
+package broker
 
 import (
 	"bufio"
@@ -53,7 +53,7 @@ func createStreams(natsServer *server.Server) error {
 		return err
 	}
 	defer conn.Close()
-	if err := conn.SetDeadline(time.Now().Add(brokerStartTimeout)); err != nil {
+	if err := conn.SetDeadline(time.Now().Add(startTimeout)); err != nil {
 		return err
 	}
 	replies := bufio.NewReader(conn)

@@ -1,9 +1,11 @@
-package transport
+package session
 
 import (
 	"bytes"
 	"slices"
 	"sync"
+
+	"isograin/transport/internal/connection"
 )
 
 // retainedState holds the latest payload of each retained topic, and which of
@@ -39,13 +41,13 @@ func (r *retainedState) markUnsent() {
 }
 
 // takeUnsent returns a message that is due and counts it as sent.
-func (r *retainedState) takeUnsent() (Message, bool) {
+func (r *retainedState) takeUnsent() (connection.Message, bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if len(r.unsent) == 0 {
-		return Message{}, false
+		return connection.Message{}, false
 	}
 	topic := r.unsent[0]
 	r.unsent = r.unsent[1:]
-	return Message{topic, r.payloads[topic], true}, true
+	return connection.Message{Topic: topic, Payload: r.payloads[topic], Retained: true}, true
 }

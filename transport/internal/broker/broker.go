@@ -1,4 +1,5 @@
-package transport
+// Package broker runs an MQTT broker inside the process.
+package broker
 
 import (
 	"errors"
@@ -14,16 +15,17 @@ import (
 	"golang.org/x/time/rate"
 
 	"isograin/internal/retry"
+	"isograin/transport/internal/connection"
 )
 
 const (
-	brokerStartTimeout = 30 * time.Second
-	brokerCloseTimeout = time.Second
-	brokerMaxClients   = 64
-	// brokerMaxPending bounds what is buffered for a subscriber that has stopped reading.
-	brokerMaxPending = 2 << 20
+	startTimeout = 30 * time.Second
+	closeTimeout = time.Second
+	maxClients   = 64
+	// maxPending bounds what is buffered for a subscriber that has stopped reading.
+	maxPending = 2 << 20
 	// An absent client's persistent subscriptions are forgotten after this long.
-	brokerSessionExpiry = 24 * time.Hour
+	sessionExpiry = 24 * time.Hour
 )
 
 // ErrPortBusy means that another program listens where the embedded broker should.
@@ -37,8 +39,8 @@ type Broker struct {
 	username, password string
 }
 
-// BrokerOptions say where the embedded broker listens and whom it lets in.
-type BrokerOptions struct {
+// Options say where the embedded broker listens and whom it lets in.
+type Options struct {
 	// Listen must be on loopback unless there is a login. Port 0 picks a free one.
 	Listen             netip.AddrPort
 	Username, Password string
@@ -46,8 +48,8 @@ type BrokerOptions struct {
 	SpareDir string
 }
 
-// OpenBroker starts a broker, which must be closed.
-func OpenBroker(o BrokerOptions, log *slog.Logger) (*Broker, error) {
+// Open starts a broker, which must be closed.
+func Open(o Options, log *slog.Logger) (*Broker, error) {
 	listen := o.Listen
 	if !listen.Addr().IsLoopback() && (o.Username == "" || o.Password == "") {
 		return nil, fmt.Errorf("%v is not a loopback address, so it needs a login", listen.Addr())
@@ -64,23 +66,23 @@ func OpenBroker(o BrokerOptions, log *slog.Logger) (*Broker, error) {
 	// at once leaves nothing behind even after a power cut.
 	defer os.RemoveAll(storeDir)
 
-	options := brokerOptions(listen, storeDir)
-	entrance := door{o.Username, o.Password, make(chan struct{})}
-	options.CustomClientAuthentication = entrance
+	options := serverOptions(listen, storeDir)
+	logins := authenticator{o.Username, o.Password, make(chan struct{})}
+	options.CustomClientAuthentication = logins
 	natsServer, err := server.NewServer(options)
 	if err != nil {
 		return nil, err
 	}
-	serverLog := &brokerLog{log: log, budget: rate.NewLimiter(rate.Every(time.Minute), 5), fatal: make(chan error, 1)}
-	natsServer.SetLogger(serverLog, false, false)
+	logger := &serverLog{log: log, budget: rate.NewLimiter(rate.Every(time.Minute), 5), fatal: make(chan error, 1)}
+	natsServer.SetLogger(logger, false, false)
 	natsServer.Start()
 	b := &Broker{natsServer, netip.AddrPortFrom(listen.Addr(), uint16(options.MQTT.Port)), o.Username, o.Password}
 	select {
-	case err = <-serverLog.fatal:
+	case err = <-logger.fatal:
 	default:
 		err = createStreams(natsServer)
 	}
-	if close(entrance.open); err != nil {
+	if close(logins.ready); err != nil {
 		b.Close()
 		return nil, err
 	}
@@ -91,24 +93,24 @@ func OpenBroker(o BrokerOptions, log *slog.Logger) (*Broker, error) {
 func (b *Broker) Address() netip.AddrPort { return b.address }
 
 // Endpoint returns how a client on this machine reaches the broker, with its login.
-func (b *Broker) Endpoint() Endpoint {
+func (b *Broker) Endpoint() connection.Endpoint {
 	host := b.address.Addr()
 	if host.IsUnspecified() {
 		host = netip.AddrFrom4([4]byte{127, 0, 0, 1}) // a listener on [::] takes IPv4 too
 	}
-	return Endpoint{Address: netip.AddrPortFrom(host, b.address.Port()).String(), Username: b.username, Password: b.password, embedded: true}
+	return connection.Endpoint{Address: netip.AddrPortFrom(host, b.address.Port()).String(), Username: b.username, Password: b.password, Embedded: true}
 }
 
 // Close lets the subscribers take their last messages and stops the broker.
-// A subscriber that has stalled delays each step by at most brokerCloseTimeout.
+// A subscriber that has stalled delays each step by at most closeTimeout.
 func (b *Broker) Close() {
-	for deadline := time.Now().Add(brokerCloseTimeout); hasUndelivered(b.server) && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(closeTimeout); hasUndelivered(b.server) && time.Now().Before(deadline); {
 		time.Sleep(10 * time.Millisecond)
 	}
-	retry.WaitAtMost(brokerCloseTimeout, b.server.Shutdown)
+	retry.WaitAtMost(closeTimeout, b.server.Shutdown)
 }
 
-func brokerOptions(listen netip.AddrPort, storeDir string) *server.Options {
+func serverOptions(listen netip.AddrPort, storeDir string) *server.Options {
 	port := int(listen.Port())
 	if port == 0 {
 		port = server.RANDOM_PORT
@@ -117,8 +119,8 @@ func brokerOptions(listen netip.AddrPort, storeDir string) *server.Options {
 		ServerName: "isograin",
 		DontListen: true, // no port for the NATS protocol
 		NoSigs:     true,
-		MaxConn:    brokerMaxClients,
-		MaxPending: brokerMaxPending,
+		MaxConn:    maxClients,
+		MaxPending: maxPending,
 
 		JetStream:              true,
 		DisableJetStreamBanner: true,
@@ -129,7 +131,7 @@ func brokerOptions(listen netip.AddrPort, storeDir string) *server.Options {
 		MQTT: server.MQTTOpts{
 			Host: listen.Addr().String(), Port: port,
 			ConsumerMemoryStorage:     true,
-			ConsumerInactiveThreshold: brokerSessionExpiry,
+			ConsumerInactiveThreshold: sessionExpiry,
 		},
 	}
 }
@@ -156,32 +158,4 @@ func makeStoreDir(spareDir string) (string, error) {
 		}
 	}
 	return "", fmt.Errorf("%w; set TMPDIR or state_dir to a writable folder", tempErr)
-}
-
-// brokerLog passes the server's complaints on, at a bounded rate.
-type brokerLog struct {
-	log    *slog.Logger
-	budget *rate.Limiter
-	// fatal holds the first error that stopped the server from starting.
-	fatal chan error
-}
-
-func (l *brokerLog) Noticef(string, ...any) {}
-func (l *brokerLog) Debugf(string, ...any)  {}
-func (l *brokerLog) Tracef(string, ...any)  {}
-
-func (l *brokerLog) Errorf(format string, args ...any) { l.Warnf(format, args...) }
-
-func (l *brokerLog) Warnf(format string, args ...any) {
-	if l.budget.Allow() {
-		l.log.Warn("embedded broker reports a problem", "detail", fmt.Sprintf(format, args...))
-	}
-}
-
-func (l *brokerLog) Fatalf(format string, args ...any) {
-	l.Warnf(format, args...)
-	select {
-	case l.fatal <- fmt.Errorf(format, args...):
-	default:
-	}
 }

@@ -1,4 +1,4 @@
-package transport
+package session
 
 import (
 	"context"
@@ -7,7 +7,8 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"isograin/internal/spool"
+	"isograin/transport/internal/connection"
+	"isograin/transport/internal/spool"
 )
 
 const (
@@ -20,7 +21,7 @@ const (
 
 // session sends a publisher's messages over one connection.
 type session struct {
-	*connection
+	*connection.Conn
 	publisher *Publisher
 
 	inFlight []flight
@@ -53,12 +54,16 @@ func (s *session) pump(ctx context.Context, untilEmpty bool) error {
 			return err
 		}
 		var answered <-chan struct{}
+		var idle chan<- struct{}
 		if len(s.inFlight) > 0 {
 			answered = s.inFlight[0].token.Done()
 		} else if untilEmpty {
 			return nil
+		} else if left := p.Spool.Stats(); left.Results+left.Events == 0 {
+			idle = p.idle
 		}
 		select {
+		case idle <- struct{}{}:
 		case <-answered:
 			if err := s.settleOldest(); err != nil {
 				return err
@@ -68,9 +73,9 @@ func (s *session) pump(ctx context.Context, untilEmpty bool) error {
 			if len(s.inFlight) > 0 {
 				return fmt.Errorf("the broker acknowledged nothing for %v", p.ackTimeout)
 			}
-		case <-s.alive.Done():
-			return context.Cause(s.alive)
-		case <-p.spool.Arrival():
+		case <-s.Done():
+			return s.Err()
+		case <-p.Spool.Arrival():
 		case <-p.change:
 		case <-ctx.Done():
 		}
@@ -88,7 +93,7 @@ func (s *session) fillWindows() error {
 		if !due {
 			return s.sendPicture()
 		}
-		token, err := s.publish(m)
+		token, err := s.Publish(m)
 		if err != nil {
 			return err
 		}
@@ -97,9 +102,9 @@ func (s *session) fillWindows() error {
 }
 
 // nextUrgent returns retained state, an event or a reply. A reply comes last, after what its command changed.
-func (s *session) nextUrgent() (m Message, answered func() error, due bool) {
+func (s *session) nextUrgent() (m connection.Message, answered func() error, due bool) {
 	if len(s.inFlight)-s.results >= urgentWindow {
-		return Message{}, nil, false
+		return connection.Message{}, nil, false
 	}
 	if m, due := s.publisher.retained.takeUnsent(); due {
 		return m, nil, true
@@ -112,7 +117,7 @@ func (s *session) nextUrgent() (m Message, answered func() error, due bool) {
 }
 
 // nextResult takes turns between the two queues of results.
-func (s *session) nextResult() (m Message, answered func() error, due bool) {
+func (s *session) nextResult() (m connection.Message, answered func() error, due bool) {
 	queues := [...]spool.Queue{spool.Live, spool.Kept}
 	for tried := 0; tried < len(queues) && !due && s.results < window; tried++ {
 		s.turn = (s.turn + 1) % len(queues)
@@ -121,19 +126,19 @@ func (s *session) nextResult() (m Message, answered func() error, due bool) {
 	return m, answered, due
 }
 
-func (s *session) takeSpooled(q spool.Queue) (m Message, answered func() error, due bool) {
-	spooled, due := s.publisher.spool.Take(q)
+func (s *session) takeSpooled(q spool.Queue) (m connection.Message, answered func() error, due bool) {
+	spooled, due := s.publisher.Spool.Take(q)
 	if !due {
-		return Message{}, nil, false
+		return connection.Message{}, nil, false
 	}
 	results := 0
 	if q != spool.Events {
 		results = 1
 	}
 	s.results += results
-	return Message{Topic: spooled.Topic, Payload: spooled.Payload}, func() error {
+	return connection.Message{Topic: spooled.Topic, Payload: spooled.Payload}, func() error {
 		s.results -= results
-		s.publisher.spool.Acknowledge(q)
+		s.publisher.Spool.Acknowledge(q)
 		return nil
 	}, true
 }
@@ -153,7 +158,7 @@ func (s *session) settleOldest() error {
 // close takes in the acknowledgements that have arrived, so that their messages are not sent again.
 func (s *session) close() {
 	s.publisher.connected.Store(false)
-	s.abort()
+	s.Abort()
 	for len(s.inFlight) > 0 && isDone(s.inFlight[0].token) && s.settleOldest() == nil {
 	}
 	s.publisher.pictures.drop(s.pictureSent, s.pictureBytes)

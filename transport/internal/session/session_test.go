@@ -1,4 +1,4 @@
-package transport
+package session
 
 import (
 	"strings"
@@ -8,7 +8,10 @@ import (
 
 	"github.com/eclipse/paho.mqtt.golang/packets"
 
+	"isograin/internal/message/topic"
 	"isograin/internal/testkit"
+	"isograin/transport/internal/connection"
+	"isograin/transport/internal/spool"
 )
 
 func echo(name string, request []byte) []byte { return append([]byte(name+":"), request...) }
@@ -16,16 +19,16 @@ func echo(name string, request []byte) []byte { return append([]byte(name+":"), 
 func TestAlertsOvertakeAFullWindowOfResults(t *testing.T) {
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	p, _ := loadedPublisher(t, broker.address(), 500)
-	testkit.Must(t, p.QueueEvent("cam", []byte("spooled last")))
+	testkit.Must(t, enqueue(p, spool.Events, []byte("spooled last")))
 	testkit.Go(t, p.Run)
 	broker.accept(packets.Accepted)
 	broker.expect("status online", true)
 	broker.expect("cam/event spooled last", true)
 	broker.expectResults(0, window, false)
 
-	p.SetRetained(Topic("box", "cam/alert/dark"), []byte("active"))
+	p.SetRetained(topic.OfDevice("box", "cam/alert/dark"), []byte("active"))
 	broker.expect("cam/alert/dark active", false)
-	testkit.Must(t, p.QueueEvent("cam", []byte("raised")))
+	testkit.Must(t, enqueue(p, spool.Events, []byte("raised")))
 	broker.expect("cam/event raised", false)
 	p.SetRetained("homeassistant/x/config", []byte("{}"))
 	broker.expect("homeassistant/x/config {}", false)
@@ -40,23 +43,23 @@ func TestAlertsOvertakeAFullWindowOfResults(t *testing.T) {
 
 func TestANewPublisherGoesOnWhereTheLastStopped(t *testing.T) {
 	broker := newScriptedBroker(t, "127.0.0.1:0")
-	options := PublisherOptions{Broker: Endpoint{Address: broker.address()}, StateDir: t.TempDir()}
+	options := PublisherOptions{Broker: connection.Endpoint{Address: broker.address()}, StateDir: t.TempDir()}
 	first, _ := openTestPublisher(t, options)
 	for _, result := range []string{"0", "1", "2"} {
-		testkit.Must(t, first.KeepResult(t.Context(), "cam", []byte(result)))
+		testkit.Must(t, enqueue(first, spool.Kept, []byte(result)))
 	}
 	stop := testkit.Go(t, first.Run)
 	broker.accept(packets.Accepted)
 	broker.expect("status online", true)
 	broker.expectResults(0, 1, true)
-	testkit.Eventually(t, "the acknowledgement", func() bool { return first.Backlog().Results == 2 })
+	testkit.Eventually(t, "the acknowledgement", func() bool { return first.Spool.Stats().Results == 2 })
 	stop()
 	first.Close()
 
 	broker = newScriptedBroker(t, "127.0.0.1:0")
 	options.Broker.Address = broker.address()
 	second, _ := openTestPublisher(t, options)
-	if backlog := second.Backlog(); backlog.Results != 2 || !backlog.OnDisk || backlog.Bytes == 0 || second.Connected() {
+	if backlog := second.Spool.Stats(); backlog.Results != 2 || backlog.Problem != nil || backlog.Bytes == 0 || second.Connected() {
 		t.Errorf("backlog %+v, connected %v", backlog, second.Connected())
 	}
 	testkit.Go(t, second.Run)
@@ -67,7 +70,7 @@ func TestANewPublisherGoesOnWhereTheLastStopped(t *testing.T) {
 
 func TestCommandsAreAnsweredOnEachConnection(t *testing.T) {
 	broker := newScriptedBroker(t, "127.0.0.1:0")
-	p, log := openTestPublisher(t, PublisherOptions{Broker: Endpoint{Address: broker.address()}, Command: func(name string, request []byte) []byte {
+	p, log := openTestPublisher(t, PublisherOptions{Broker: connection.Endpoint{Address: broker.address()}, Command: func(name string, request []byte) []byte {
 		if name == "bug" {
 			panic("bad index")
 		}
@@ -75,18 +78,18 @@ func TestCommandsAreAnsweredOnEachConnection(t *testing.T) {
 	}})
 	testkit.Go(t, p.Run)
 	broker.accept(packets.Accepted)
-	broker.expectSubscription(subscriptionRefused)
+	broker.expectSubscription(connection.SubscriptionRefused)
 	broker.expect("status online", true)
 	log.Await("commands cannot arrive", 1)
-	testkit.Must(t, p.QueueResult("cam", []byte("0")))
+	testkit.Must(t, enqueue(p, spool.Live, []byte("0")))
 	broker.expectResults(0, 1, true)
-	testkit.Eventually(t, "the acknowledgement", func() bool { return p.Backlog().Results == 0 })
+	testkit.Eventually(t, "the acknowledgement", func() bool { return p.Spool.Stats().Results == 0 })
 	broker.conn.Close()
 
 	broker.accept(packets.Accepted)
-	broker.expectSubscription(atLeastOnce)
+	broker.expectSubscription(connection.AtLeastOnce)
 	broker.expect("status online", true)
-	huge := strings.Repeat("x", 3*maxIncomingPacket)
+	huge := strings.Repeat("x", 3*connection.MaxIncomingPacket)
 	broker.command("pause", "stale", true)
 	broker.command("pause", huge, true)
 	for _, request := range []string{huge, huge[:maxCommandBytes+1]} {
@@ -102,14 +105,14 @@ func TestCommandsAreAnsweredOnEachConnection(t *testing.T) {
 func TestSlowCommandsHoldUpNoResultAndTheirQueueIsBounded(t *testing.T) {
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	started := make(chan struct{}, maxWaitingCommands+1)
-	p, _ := openTestPublisher(t, PublisherOptions{Broker: Endpoint{Address: broker.address()}, Command: func(string, []byte) []byte {
+	p, _ := openTestPublisher(t, PublisherOptions{Broker: connection.Endpoint{Address: broker.address()}, Command: func(string, []byte) []byte {
 		started <- struct{}{}
 		<-t.Context().Done()
 		return nil
 	}})
 	testkit.Go(t, p.Run)
 	broker.accept(packets.Accepted)
-	broker.expectSubscription(atLeastOnce)
+	broker.expectSubscription(connection.AtLeastOnce)
 	broker.expect("status online", true)
 	broker.command("snapshot", "{}", false)
 	<-started
@@ -118,7 +121,7 @@ func TestSlowCommandsHoldUpNoResultAndTheirQueueIsBounded(t *testing.T) {
 	}
 	broker.command("snapshot", `{"id":"last"}`, false)
 	broker.expect(`reply/snapshot {"schema":1,"id":"last","ok":false,"error":"too many commands are waiting"}`, true)
-	testkit.Must(t, p.QueueResult("cam", []byte("0")))
+	testkit.Must(t, enqueue(p, spool.Live, []byte("0")))
 	broker.expectResults(0, 1, true)
 }
 
@@ -140,7 +143,7 @@ func TestPicturesYieldToEverythingAndOnlyTheLatestIsSent(t *testing.T) {
 	broker.accept(packets.Accepted)
 	broker.expect("status online", true)
 	backlog := broker.expectResults(0, window, false)
-	for _, picture := range []string{"replaced", "first", strings.Repeat("x", maxPictureBytes+1)} {
+	for _, picture := range []string{"replaced", "first", strings.Repeat("x", MaxPictureBytes+1)} {
 		p.SetLatest(topic, []byte(picture))
 	}
 	for _, result := range backlog {
@@ -150,7 +153,7 @@ func TestPicturesYieldToEverythingAndOnlyTheLatestIsSent(t *testing.T) {
 	request := broker.expectPicture("first")
 
 	p.SetLatest(topic, []byte("replaced"))
-	testkit.Must(t, p.QueueEvent("cam", []byte("raised")))
+	testkit.Must(t, enqueue(p, spool.Events, []byte("raised")))
 	event := broker.expect("cam/event raised", false)
 	p.SetLatest(topic, []byte("second"))
 	const transit = 20 * time.Millisecond
@@ -170,38 +173,18 @@ func TestALargePictureThatBrokeTheLinkIsNotSentAgainSoon(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var p pictures
 		passes := func(size int) bool {
-			p.set(Message{Topic: "preview", Payload: make([]byte, size)})
+			p.set(connection.Message{Topic: "preview", Payload: make([]byte, size)})
 			_, due := p.take()
 			return due
 		}
-		if p.drop(time.Now(), maxPictureBytes); !passes(maxPictureBytes) {
+		if p.drop(time.Now(), MaxPictureBytes); !passes(MaxPictureBytes) {
 			t.Error("a link that broke at once is taken for a slow one")
 		}
-		if p.drop(time.Now().Add(-networkTimeout), maxPictureBytes); passes(maxPictureBytes) || !passes(smallPictureBytes) {
+		if p.drop(time.Now().Add(-connection.NetworkTimeout), MaxPictureBytes); passes(MaxPictureBytes) || !passes(smallPictureBytes) {
 			t.Error("want only small pictures after the link timed out")
 		}
-		if time.Sleep(largePictureBan); !passes(maxPictureBytes) {
+		if time.Sleep(largePictureBan); !passes(MaxPictureBytes) {
 			t.Error("the ban does not end")
 		}
 	})
-}
-
-func TestSubscriberReportsARefusalAndPassesOverOutsizeMessages(t *testing.T) {
-	broker, seen := newScriptedBroker(t, "127.0.0.1:0"), testkit.NewOutput(t)
-	log := seen.Logger()
-	testkit.Go(t, Subscriber{
-		Broker: Endpoint{Address: broker.address()}, Filters: []string{"isograin/box/cmd/+"}, Log: testkit.NewOutput(t).Logger(),
-		Linked: func(err error) { log.Info("link", "error", err) }, Outsize: func() { log.Info("outsize") },
-		Receive: func(m Message) { log.Info("received", "topic", m.Topic) },
-	}.Run)
-	broker.accept(packets.Accepted)
-	broker.expectSubscription(subscriptionRefused)
-	seen.Await("refused the subscription", 1)
-	broker.accept(packets.Accepted)
-	broker.expectSubscription(atLeastOnce)
-	broker.command("huge", strings.Repeat("x", 2*maxIncomingPacket), true)
-	broker.command("largest", strings.Repeat("x", maxIncomingPayload), false)
-	if seen.Await("cmd/largest", 1); seen.Count("cmd/huge") > 0 || seen.Count("outsize") != 1 {
-		t.Error("a message that was cut short was passed on, or not reported")
-	}
 }

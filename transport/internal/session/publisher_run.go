@@ -1,4 +1,4 @@
-package transport
+package session
 
 import (
 	"context"
@@ -7,16 +7,26 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
+	"isograin/internal/message/topic"
 	"isograin/internal/retry"
+	"isograin/transport/internal/connection"
 )
 
 // The embedded broker misses out a retained message that comes while it sets up a subscription. Both crowd
 // into the moment when its port opens, so the retained state is sent once more after this time.
 const embeddedRepeatAfter = time.Second
 
-// Run publishes and answers commands until ctx ends. It then takes a bounded time
-// to flush the spool and to set the device's status to stopped.
+// Run publishes and answers commands until ctx ends or Close is called. It then takes
+// a bounded time to flush the spool and to set the device's status to stopped.
 func (p *Publisher) Run(ctx context.Context) {
+	p.running.Lock()
+	defer p.running.Unlock()
+	if p.closed.Err() != nil {
+		return
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	defer context.AfterFunc(p.closed, stop)()
 	go p.commands.serve(ctx)
 	flushing, stopFlushing := outlast(ctx, p.flushTimeout)
 	defer stopFlushing()
@@ -30,12 +40,12 @@ func (p *Publisher) Run(ctx context.Context) {
 			return err
 		}
 		defer s.close()
-		defer context.AfterFunc(leaving, s.abort)()
+		defer context.AfterFunc(leaving, s.Abort)()
 		// Subscribing comes first, so that whoever sees the device online can command it.
 		if err := s.listen(); err != nil {
 			return err
 		}
-		if p.broker.embedded {
+		if p.broker.Embedded {
 			defer time.AfterFunc(embeddedRepeatAfter, p.repeatRetained).Stop()
 		}
 		p.connected.Store(true)
@@ -56,9 +66,9 @@ func (p *Publisher) Run(ctx context.Context) {
 	if !signedOff && attempt(func() {}) != nil {
 		p.log.Warn("could not tell the broker that the daemon stops")
 	}
-	if left := p.Backlog(); left.Results+left.Events > 0 {
+	if left := p.Spool.Stats(); left.Results+left.Events > 0 {
 		p.log.Warn("stopping with results that the broker has not acknowledged",
-			"results", left.Results, "events", left.Events, "on_disk", left.OnDisk)
+			"results", left.Results, "events", left.Events, "on_disk", left.Problem == nil)
 	}
 }
 
@@ -72,14 +82,14 @@ func (p *Publisher) open(ctx context.Context) (*session, error) {
 	// would otherwise arrive later and overwrite the status. The embedded broker refuses a dot in it.
 	options := mqtt.NewClientOptions().
 		SetClientID("isograin-"+strings.ReplaceAll(p.device, ".", "~")).
-		SetWill(p.statusTopic(), statusOffline, atLeastOnce, true)
-	c, err := connect(ctx, p.broker, options)
+		SetWill(p.statusTopic(), topic.Offline, connection.AtLeastOnce, true)
+	c, err := connection.Open(ctx, p.broker, options)
 	if err != nil {
 		return nil, err
 	}
 	p.retained.markUnsent()
-	p.spool.Rewind()
-	return &session{connection: c, publisher: p}, nil
+	p.Spool.Rewind()
+	return &session{Conn: c, publisher: p}, nil
 }
 
 // signOff sends what it can while flushing lasts, and then the stopped status.
@@ -87,14 +97,14 @@ func (s *session) signOff(flushing, leaving context.Context) error {
 	if err := s.pump(flushing, true); err != nil {
 		return err
 	}
-	token, err := s.publish(Message{s.publisher.statusTopic(), []byte(statusStopped), true})
+	token, err := s.Publish(connection.Message{Topic: s.publisher.statusTopic(), Payload: []byte(topic.Stopped), Retained: true})
 	if err != nil {
 		return err
 	}
-	if err := s.await(leaving, token); err != nil {
+	if err := s.Await(leaving, token); err != nil {
 		return err
 	}
-	s.disconnect()
+	s.Disconnect()
 	return nil
 }
 

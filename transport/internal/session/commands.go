@@ -1,4 +1,4 @@
-package transport
+package session
 
 import (
 	"context"
@@ -11,7 +11,9 @@ import (
 	"golang.org/x/time/rate"
 
 	"isograin/internal/message/payload"
+	"isograin/internal/message/topic"
 	"isograin/internal/retry"
+	"isograin/transport/internal/connection"
 )
 
 const (
@@ -26,7 +28,7 @@ const (
 type commands struct {
 	device            string
 	answer            func(name string, request []byte) (reply []byte)
-	requests, replies chan Message
+	requests, replies chan connection.Message
 	change            signal
 	log               *slog.Logger
 	complaints        *rate.Limiter
@@ -35,7 +37,7 @@ type commands struct {
 func newCommands(device string, answer func(string, []byte) []byte, change signal, log *slog.Logger) commands {
 	return commands{
 		device: device, answer: answer, change: change, log: log, complaints: rate.NewLimiter(rate.Every(time.Minute), 5),
-		requests: make(chan Message, maxWaitingCommands), replies: make(chan Message, maxWaitingCommands),
+		requests: make(chan connection.Message, maxWaitingCommands), replies: make(chan connection.Message, maxWaitingCommands),
 	}
 }
 
@@ -45,12 +47,12 @@ func (s *session) listen() error {
 	if c.answer == nil {
 		return nil
 	}
-	token, err := s.subscribe([]string{Topic(c.device, "cmd/+")}, atLeastOnce, c.receive)
+	token, err := s.Subscribe([]string{topic.OfDevice(c.device, "cmd/+")}, connection.AtLeastOnce, c.receive)
 	if err != nil {
 		return err
 	}
 	s.inFlight = append(s.inFlight, flight{token, func() error {
-		if err := refusal(token); err != nil {
+		if err := connection.Refusal(token); err != nil {
 			c.complain("commands cannot arrive; check the broker's access rules", "error", err.Error())
 		}
 		return nil
@@ -59,14 +61,14 @@ func (s *session) listen() error {
 }
 
 // receive never waits, since the connection does while it runs.
-func (c *commands) receive(m Message) {
+func (c *commands) receive(m connection.Message) {
 	switch name := c.nameOf(m); {
 	case len(name) > maxCommandNameBytes:
 		c.complain("ignoring a command with an overlong name")
 	case m.Retained:
 		c.complain("ignoring a retained command", "command", name)
 	case len(m.Payload) > maxCommandBytes:
-		c.refuse(Message{Topic: m.Topic}, fmt.Sprintf("a command may have at most %d bytes", maxCommandBytes))
+		c.refuse(connection.Message{Topic: m.Topic}, fmt.Sprintf("a command may have at most %d bytes", maxCommandBytes))
 	default:
 		select {
 		case c.requests <- m:
@@ -92,7 +94,7 @@ func (c *commands) serve(ctx context.Context) {
 	}
 }
 
-func (c *commands) refuse(m Message, reason string) {
+func (c *commands) refuse(m connection.Message, reason string) {
 	c.complain("refusing a command", "command", c.nameOf(m), "reason", reason)
 	var request struct {
 		ID json.RawMessage `json:"id"`
@@ -103,29 +105,29 @@ func (c *commands) refuse(m Message, reason string) {
 	}
 }
 
-func (c *commands) reply(to Message, reply []byte) {
+func (c *commands) reply(to connection.Message, reply []byte) {
 	if reply == nil {
 		return
 	}
 	select {
-	case c.replies <- Message{Topic: Topic(c.device, "reply/"+c.nameOf(to)), Payload: reply}:
+	case c.replies <- connection.Message{Topic: topic.OfDevice(c.device, "reply/"+c.nameOf(to)), Payload: reply}:
 		c.change.raise()
 	default:
 		c.complain("dropping a reply; too many are waiting for the broker")
 	}
 }
 
-func (c *commands) takeReply() (Message, bool) {
+func (c *commands) takeReply() (connection.Message, bool) {
 	select {
 	case m := <-c.replies:
 		return m, true
 	default:
-		return Message{}, false
+		return connection.Message{}, false
 	}
 }
 
-func (c *commands) nameOf(m Message) string {
-	return strings.TrimPrefix(m.Topic, Topic(c.device, "cmd/"))
+func (c *commands) nameOf(m connection.Message) string {
+	return strings.TrimPrefix(m.Topic, topic.OfDevice(c.device, "cmd/"))
 }
 
 func (c *commands) complain(message string, args ...any) {

@@ -1,4 +1,4 @@
-package transport
+package broker
 
 import (
 	"crypto/sha256"
@@ -7,23 +7,23 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-// door decides whom the embedded broker lets in.
-type door struct {
+// authenticator decides whom the embedded broker lets in.
+type authenticator struct {
 	// With an empty password everyone is let in.
 	username, password string
-	// open is closed once the streams are made. An earlier client would have the server make its own, on disk.
-	open chan struct{}
+	// ready is closed once the streams are made. An earlier client would have the server make its own, on disk.
+	ready chan struct{}
 }
 
 // Check implements server.Authentication.
-func (d door) Check(client server.ClientAuthentication) bool {
+func (a authenticator) Check(client server.ClientAuthentication) bool {
 	// Only createStreams comes through a pipe within the process.
 	if address := client.RemoteAddress(); address != nil && address.Network() == "pipe" {
 		return true
 	}
-	<-d.open
+	<-a.ready
 	login := client.GetOpts()
-	return d.password == "" || matches(login.Username, d.username)&matches(login.Password, d.password) == 1
+	return a.password == "" || matches(login.Username, a.username)&matches(login.Password, a.password) == 1
 }
 
 // matches returns 1 for equal texts, in a time that gives away neither their content nor their length.

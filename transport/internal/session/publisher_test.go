@@ -1,8 +1,7 @@
-package transport
+package session
 
 import (
-	"os"
-	"path/filepath"
+	"net/netip"
 	"runtime"
 	"strconv"
 	"strings"
@@ -17,7 +16,7 @@ import (
 func TestUnacknowledgedResultsAndStatusesAreSentAgain(t *testing.T) {
 	address := testkit.FreeAddress(t).String()
 	p, log := loadedPublisher(t, address, 100)
-	p.SetSourceOnline("cam", true)
+	p.SetRetained("isograin/box/cam/status", []byte("online"))
 	testkit.Go(t, p.Run)
 	log.Await("no connection to the broker", 1)
 
@@ -37,7 +36,7 @@ func TestUnacknowledgedResultsAndStatusesAreSentAgain(t *testing.T) {
 	broker.expect("status online", true)
 	broker.expect("cam/status online", true)
 	broker.expectResults(10, 100, true)
-	testkit.Eventually(t, "an empty spool", func() bool { return p.Backlog().Results == 0 })
+	testkit.Eventually(t, "an empty spool", func() bool { return p.Spool.Stats().Results == 0 })
 }
 
 func TestBrokerThatStopsAcknowledgingIsLeft(t *testing.T) {
@@ -48,7 +47,7 @@ func TestBrokerThatStopsAcknowledgingIsLeft(t *testing.T) {
 	broker.accept(packets.Accepted)
 	log.Await("acknowledged nothing", 1)
 	broker.accept(packets.Accepted)
-	if p.Backlog().Results != 1 {
+	if p.Spool.Stats().Results != 1 {
 		t.Error("a result left the spool without an acknowledgement")
 	}
 }
@@ -101,38 +100,16 @@ func TestRefusedLoginIsExplainedWithoutThePassword(t *testing.T) {
 }
 
 func TestAbortedConnectionsLeaveNoGoroutines(t *testing.T) {
-	_, broker := startTestBroker(t)
+	broker := openEmbeddedBroker(t, netip.MustParseAddrPort("127.0.0.1:0"))
 	for i := range 10 {
 		p, _ := loadedPublisher(t, broker.Address, 0)
 		p.device = "box" + strconv.Itoa(i)
 		s, err := p.open(t.Context())
 		testkit.Must(t, err)
-		s.abort()
+		s.Abort()
 	}
 	stacks := make([]byte, 1<<20)
 	testkit.Eventually(t, "paho's goroutines to end", func() bool {
 		return !strings.Contains(string(stacks[:runtime.Stack(stacks, true)]), "paho.mqtt.golang.")
 	})
-}
-
-func TestTheBacklogCountsEvictedEventsAndDamage(t *testing.T) {
-	const events = 20
-	options, log := PublisherOptions{Device: "box", StateDir: t.TempDir(), SpoolBytes: 1 << 20}, testkit.NewOutput(t)
-	p := OpenPublisher(options, log.Logger())
-	for range events {
-		testkit.Must(t, p.QueueEvent("cam", make([]byte, 900_000)))
-	}
-	testkit.Must(t, p.QueueResult("cam", []byte("to be torn")))
-	if b := p.Backlog(); b.EvictedEvents == 0 || b.Events+int64(b.EvictedEvents) != events || b.EvictedResults+b.DamagedRecords > 0 {
-		t.Errorf("with too many events: %+v", b)
-	}
-	p.Close()
-
-	segments, _ := filepath.Glob(filepath.Join(options.StateDir, "spool", "live-0*"))
-	testkit.Must(t, os.Truncate(segments[0], 20))
-	p = OpenPublisher(options, log.Logger())
-	defer p.Close()
-	if b := p.Backlog(); b.DamagedRecords != 1 || b.Results != 0 {
-		t.Errorf("with a torn result: %+v", b)
-	}
 }

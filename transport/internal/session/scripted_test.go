@@ -1,8 +1,10 @@
-package transport
+package session
 
 import (
+	"context"
 	"fmt"
 	"net"
+	"net/netip"
 	"strconv"
 	"strings"
 	"testing"
@@ -11,6 +13,9 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"isograin/internal/testkit"
+	"isograin/transport/internal/broker"
+	"isograin/transport/internal/connection"
+	"isograin/transport/internal/spool"
 )
 
 // scriptedBroker lets a test play the broker, packet by packet.
@@ -110,9 +115,26 @@ func openTestPublisher(t *testing.T, o PublisherOptions) (*Publisher, *testkit.O
 
 // loadedPublisher returns a publisher with results numbered from 0 in its spool.
 func loadedPublisher(t *testing.T, address string, results int) (*Publisher, *testkit.Output) {
-	p, log := openTestPublisher(t, PublisherOptions{Broker: Endpoint{Address: address, Username: "ann", Password: "hunter2"}, StateDir: t.TempDir()})
+	p, log := openTestPublisher(t, PublisherOptions{Broker: connection.Endpoint{Address: address, Username: "ann", Password: "hunter2"}, StateDir: t.TempDir()})
 	for i := range results {
-		testkit.Must(t, p.QueueResult("cam", []byte(strconv.Itoa(i))))
+		testkit.Must(t, enqueue(p, spool.Live, []byte(strconv.Itoa(i))))
 	}
 	return p, log
+}
+
+// enqueue spools a result or an event of the source "cam".
+func enqueue(p *Publisher, q spool.Queue, payload []byte) error {
+	m := spool.Message{Topic: "isograin/box/cam/result", Payload: payload}
+	if q == spool.Events {
+		m.Topic = "isograin/box/cam/event"
+	}
+	return p.Spool.Append(context.Background(), q, m)
+}
+
+// openEmbeddedBroker returns the endpoint of a real broker.
+func openEmbeddedBroker(t *testing.T, listen netip.AddrPort) connection.Endpoint {
+	embedded, err := broker.Open(broker.Options{Listen: listen}, testkit.NewOutput(t).Logger())
+	testkit.Must(t, err)
+	t.Cleanup(embedded.Close)
+	return embedded.Endpoint()
 }

@@ -5,7 +5,6 @@ package spool
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -122,8 +121,8 @@ func newSpool(dir string, limit, eventLimit int64, log *slog.Logger) *Spool {
 // Append adds a message, which from then on outlives the process unless the disk fails.
 // Only a Kept one waits for room, until ctx ends.
 func (s *Spool) Append(ctx context.Context, q Queue, m Message) error {
-	if size := len(m.Topic) + len(m.Payload); size > maxMessageBytes || len(m.Topic) > maxTopicBytes {
-		return fmt.Errorf("a message of %d bytes is too large; the limit is %d", size, maxMessageBytes)
+	if err := m.CheckSize(); err != nil {
+		return err
 	}
 	for {
 		room, err := s.tryAppend(q, m)

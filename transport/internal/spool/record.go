@@ -3,6 +3,7 @@ package spool
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 )
 
@@ -26,6 +27,14 @@ var littleEndian = binary.LittleEndian
 type Message struct {
 	Topic   string
 	Payload []byte
+}
+
+// CheckSize refuses a message that is too large for a record, or for the embedded broker.
+func (m Message) CheckSize() error {
+	if size := len(m.Topic) + len(m.Payload); size > maxMessageBytes || len(m.Topic) > maxTopicBytes {
+		return fmt.Errorf("a message of %d bytes is too large; the limit is %d", size, maxMessageBytes)
+	}
+	return nil
 }
 
 // size is what the message takes in a file, and counts for in memory.

@@ -1,16 +1,16 @@
-package transport
+package session
 
 import (
 	"slices"
 	"sync"
 	"time"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"isograin/transport/internal/connection"
 )
 
 const (
-	// maxPictureBytes is the largest payload that SetLatest sends: half of the embedded broker's limit.
-	maxPictureBytes = 512 << 10
+	// MaxPictureBytes is the largest payload that SetLatest sends: half of the embedded broker's limit.
+	MaxPictureBytes = 512 << 10
 	// After a picture the link rests for this many times as long as that took to arrive.
 	pictureRestFactor = 4
 	// maxPictureRest is for a delay that came from a stalled broker, and not from a slow link.
@@ -23,28 +23,28 @@ const (
 // pictures holds the newest unsent payload of each latest-only topic.
 type pictures struct {
 	mu                        sync.Mutex
-	unsent                    []Message
+	unsent                    []connection.Message
 	restUntil, smallOnlyUntil time.Time
 }
 
-func (p *pictures) set(m Message) {
+func (p *pictures) set(m connection.Message) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if len(m.Payload) > maxPictureBytes || len(m.Payload) > smallPictureBytes && time.Now().Before(p.smallOnlyUntil) {
+	if len(m.Payload) > smallPictureBytes && time.Now().Before(p.smallOnlyUntil) {
 		return
 	}
-	if i := slices.IndexFunc(p.unsent, func(old Message) bool { return old.Topic == m.Topic }); i >= 0 {
+	if i := slices.IndexFunc(p.unsent, func(old connection.Message) bool { return old.Topic == m.Topic }); i >= 0 {
 		p.unsent[i] = m
 	} else {
 		p.unsent = append(p.unsent, m)
 	}
 }
 
-func (p *pictures) take() (Message, bool) {
+func (p *pictures) take() (connection.Message, bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if len(p.unsent) == 0 || time.Now().Before(p.restUntil) {
-		return Message{}, false
+		return connection.Message{}, false
 	}
 	m := p.unsent[0]
 	p.unsent = slices.Delete(p.unsent, 0, 1)
@@ -64,7 +64,7 @@ func (p *pictures) rest(transit time.Duration, change signal) {
 func (p *pictures) drop(sent time.Time, size int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.unsent = nil; !sent.IsZero() && size > smallPictureBytes && time.Since(sent) >= networkTimeout {
+	if p.unsent = nil; !sent.IsZero() && size > smallPictureBytes && time.Since(sent) >= connection.NetworkTimeout {
 		p.smallOnlyUntil = time.Now().Add(largePictureBan)
 	}
 }
@@ -81,11 +81,7 @@ func (s *session) sendPicture() error {
 		return nil
 	}
 	s.pictureSent, s.pictureBytes = time.Now(), len(m.Payload)
-	if _, err := s.hand(func() mqtt.Token { return s.client.Publish(m.Topic, atMostOnce, false, m.Payload) }); err != nil {
-		return err
-	}
-	// QoS 0 has no acknowledgement. The answer to a request that changes nothing stands in for it.
-	token, err := s.hand(func() mqtt.Token { return s.client.Unsubscribe(m.Topic) })
+	token, err := s.PublishOnce(m)
 	if err != nil {
 		return err
 	}

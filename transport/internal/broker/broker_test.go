@@ -1,8 +1,7 @@
-package transport
+package broker
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -13,29 +12,46 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
+	"isograin/internal/message/topic"
 	"isograin/internal/testkit"
+	"isograin/transport/internal/connection"
+	"isograin/transport/internal/session"
+	"isograin/transport/internal/spool"
 )
 
 var anyLoopbackPort = netip.MustParseAddrPort("127.0.0.1:0")
 
-func startTestBroker(t *testing.T) (*Broker, Endpoint) {
-	broker, err := OpenBroker(BrokerOptions{Listen: anyLoopbackPort}, testkit.NewOutput(t).Logger())
+func startTestBroker(t *testing.T) (*Broker, connection.Endpoint) {
+	broker, err := Open(Options{Listen: anyLoopbackPort}, testkit.NewOutput(t).Logger())
 	testkit.Must(t, err)
 	t.Cleanup(broker.Close)
 	return broker, broker.Endpoint()
 }
 
+// openPublisher returns the publisher of "box", which answers a command with "NAME:REQUEST".
+func openPublisher(t *testing.T, broker connection.Endpoint) (*session.Publisher, *testkit.Output) {
+	log := testkit.NewOutput(t)
+	p := session.OpenPublisher(session.PublisherOptions{
+		Broker: broker, Device: "box", StateDir: t.TempDir(), SpoolBytes: 1 << 20,
+		Command: func(name string, request []byte) []byte { return fmt.Appendf(nil, "%s:%s", name, request) },
+	}, log.Logger())
+	t.Cleanup(p.Close)
+	return p, log
+}
+
 // subscribe returns a "TOPIC PAYLOAD" line for each message that matches the filter.
-func subscribe(t *testing.T, broker Endpoint, filter string) *testkit.Output {
+func subscribe(t *testing.T, broker connection.Endpoint, filter string) *testkit.Output {
 	lines := testkit.NewOutput(t)
-	testkit.Go(t, Subscriber{
+	testkit.Go(t, session.Subscriber{
 		Broker: broker, Filters: []string{filter}, Log: testkit.NewOutput(t).Logger(),
-		Linked: func(err error) {
+		OnSubscribe: func(err error) {
 			if err == nil {
 				fmt.Fprintln(lines, "subscribed")
 			}
 		},
-		Receive: func(m Message) { fmt.Fprintf(lines, "%s %.20s retained=%v\n", m.Topic, m.Payload, m.Retained) },
+		Receive: func(m connection.Message) {
+			fmt.Fprintf(lines, "%s %.20s retained=%v\n", m.Topic, m.Payload, m.Retained)
+		},
 	}.Run)
 	lines.Await("subscribed", 1)
 	return lines
@@ -46,11 +62,14 @@ func TestEmbeddedBrokerDeliversAndRetainsWithoutDiskOrOtherPorts(t *testing.T) {
 	t.Setenv("TMPDIR", temp)
 	broker, endpoint := startTestBroker(t)
 	early := subscribe(t, endpoint, "isograin/+/+/result")
-	p, log := loadedPublisher(t, endpoint.Address, 3)
-	p.flushTimeout = p.ackTimeout
-	p.SetSourceOnline("µ..1.a", true)
+	p, log := openPublisher(t, endpoint)
+	for _, result := range []string{"0", "1", "2"} {
+		testkit.Must(t, p.Spool.Append(t.Context(), spool.Live, spool.Message{Topic: "isograin/box/cam/result", Payload: []byte(result)}))
+	}
+	p.SetRetained("isograin/box/µ..1.a/status", []byte("online"))
 	stop := testkit.Go(t, p.Run)
 	early.Await("isograin/box/cam/result 2 retained=false", 1)
+	testkit.Must(t, p.Flush(t.Context()))
 	stop()
 
 	late := subscribe(t, endpoint, "isograin/#")
@@ -79,19 +98,19 @@ func TestAbsentSubscriberCannotFillTheEmbeddedBroker(t *testing.T) {
 		token.Wait()
 		testkit.Must(t, token.Error())
 	}
-	absent.Disconnect(disconnectMillis)
+	absent.Disconnect(250)
 
-	p, _ := loadedPublisher(t, endpoint.Address, 0)
+	p, _ := openPublisher(t, endpoint)
 	testkit.Go(t, p.Run)
 	bulk := make([]byte, 256<<10)
 	go func() {
 		for range 3 * streamMemoryLimit / 2 / len(bulk) {
-			p.KeepResult(t.Context(), "bulk", bulk)
+			p.Spool.Append(t.Context(), spool.Kept, spool.Message{Topic: "isograin/box/bulk/result", Payload: bulk})
 		}
-		p.SetSourceOnline("all-queued", true)
+		p.SetRetained("isograin/box/all-queued/status", []byte("online"))
 	}()
 	subscribe(t, endpoint, "isograin/box/all-queued/status").Await("online", 1)
-	testkit.Eventually(t, "an empty spool", func() bool { return p.Backlog().Results == 0 })
+	testkit.Eventually(t, "an empty spool", func() bool { return p.Spool.Stats().Results == 0 })
 	usage, err := broker.server.Jsz(nil)
 	testkit.Must(t, err)
 	if usage.Memory < 4<<20 || usage.Memory > 9<<20 {
@@ -105,10 +124,10 @@ func TestAbsentSubscriberCannotFillTheEmbeddedBroker(t *testing.T) {
 func TestOpenBrokerRefusals(t *testing.T) {
 	log := testkit.NewOutput(t).Logger()
 	first, _ := startTestBroker(t)
-	if _, err := OpenBroker(BrokerOptions{Listen: first.Address()}, log); !errors.Is(err, ErrPortBusy) {
+	if _, err := Open(Options{Listen: first.Address()}, log); !errors.Is(err, ErrPortBusy) {
 		t.Errorf("on a busy port: %v", err)
 	}
-	if _, err := OpenBroker(BrokerOptions{}, log); err == nil {
+	if _, err := Open(Options{}, log); err == nil {
 		t.Error("an address that is not loopback was accepted")
 	}
 }
@@ -116,24 +135,24 @@ func TestOpenBrokerRefusals(t *testing.T) {
 func TestBrokerStartsWithoutATemporaryFolder(t *testing.T) {
 	dir := t.TempDir()
 	t.Setenv("TMPDIR", filepath.Join(dir, "missing"))
-	broker, err := OpenBroker(BrokerOptions{Listen: anyLoopbackPort, SpareDir: filepath.Join(dir, "state")}, testkit.NewOutput(t).Logger())
+	broker, err := Open(Options{Listen: anyLoopbackPort, SpareDir: filepath.Join(dir, "state")}, testkit.NewOutput(t).Logger())
 	testkit.Must(t, err)
 	broker.Close()
 }
 
 func TestEmbeddedBrokerDemandsItsLogin(t *testing.T) {
 	log := testkit.NewOutput(t)
-	broker, err := OpenBroker(BrokerOptions{Listen: anyLoopbackPort, Username: "ann", Password: "hunter2"}, log.Logger())
+	broker, err := Open(Options{Listen: anyLoopbackPort, Username: "ann", Password: "hunter2"}, log.Logger())
 	testkit.Must(t, err)
 	t.Cleanup(broker.Close)
 	address := broker.Address().String()
-	for _, stranger := range []Endpoint{{}, {Username: "ann"}, {Username: "ann", Password: "hunter3"}, {Username: "bob", Password: "hunter2"}} {
+	for _, stranger := range []connection.Endpoint{{}, {Username: "ann"}, {Username: "ann", Password: "hunter3"}, {Username: "bob", Password: "hunter2"}} {
 		stranger.Address = address
-		if _, err := connect(t.Context(), stranger, mqtt.NewClientOptions()); err == nil || !strings.Contains(err.Error(), "refused the login") {
+		if _, err := connection.Open(t.Context(), stranger, mqtt.NewClientOptions()); err == nil || !strings.Contains(err.Error(), "refused the login") {
 			t.Errorf("user %q: %v", stranger.Username, err)
 		}
 	}
-	p, _ := loadedPublisher(t, address, 0)
+	p, _ := openPublisher(t, connection.Endpoint{Address: address, Username: "ann", Password: "hunter2"})
 	// Subscribing comes first: this publisher does not know that it must repeat its retained state.
 	messages := subscribe(t, broker.Endpoint(), "isograin/#")
 	testkit.Go(t, p.Run)
@@ -145,54 +164,27 @@ func TestEmbeddedBrokerDemandsItsLogin(t *testing.T) {
 
 func TestPicturesAndCommandsPassTheEmbeddedBroker(t *testing.T) {
 	_, endpoint := startTestBroker(t)
-	operator, err := connect(t.Context(), endpoint, mqtt.NewClientOptions())
+	operator, err := connection.Open(t.Context(), endpoint, mqtt.NewClientOptions())
 	testkit.Must(t, err)
-	defer operator.disconnect()
-	send := func(m Message) {
-		token, err := operator.publish(m)
+	defer operator.Disconnect()
+	send := func(m connection.Message) {
+		token, err := operator.Publish(m)
 		testkit.Must(t, err)
-		testkit.Must(t, operator.await(t.Context(), token))
+		testkit.Must(t, operator.Await(t.Context(), token))
 	}
-	send(Message{Topic("box", "cmd/pause"), []byte("stale"), true})
+	send(connection.Message{Topic: topic.OfDevice("box", "cmd/pause"), Payload: []byte("stale"), Retained: true})
 	seen := subscribe(t, endpoint, "isograin/#")
-	p, log := openTestPublisher(t, PublisherOptions{Broker: endpoint, Command: echo})
+	p, log := openPublisher(t, endpoint)
 	testkit.Go(t, p.Run)
 	seen.Await("status online", 1)
 	log.Await("ignoring a retained command", 1)
-	send(Message{Topic: Topic("box", "cmd/pause"), Payload: []byte("fresh")})
+	send(connection.Message{Topic: topic.OfDevice("box", "cmd/pause"), Payload: []byte("fresh")})
 	seen.Await("reply/pause pause:fresh", 1)
 	for i := range 3 {
-		p.SetLatest(Topic("box", "cam/preview"), bytes.Repeat([]byte("p"), maxPictureBytes))
+		p.SetLatest(topic.OfDevice("box", "cam/preview"), bytes.Repeat([]byte("p"), session.MaxPictureBytes))
 		seen.Await("cam/preview ppp", i+1)
 	}
 	if seen.Count("pause:stale") > 0 || log.Count("no connection") > 0 {
 		t.Error("want the retained command ignored, and the connection kept")
-	}
-}
-
-// A subscriber that is waiting for the port gets in while the broker and the publisher are still starting.
-func TestAnEagerSubscriberNeitherStopsTheBrokerNorMissesAState(t *testing.T) {
-	const starts = 5
-	var seen [starts]*testkit.Output
-	for i := range seen {
-		address, log := testkit.FreeAddress(t), testkit.NewOutput(t).Logger()
-		seen[i] = testkit.NewOutput(t)
-		eager := Subscriber{
-			Broker: Endpoint{Address: address.String()}, Filters: []string{"isograin/#"},
-			Receive: func(m Message) { seen[i].Write(m.Payload) },
-		}
-		testkit.Go(t, func(ctx context.Context) {
-			for ctx.Err() == nil {
-				eager.listen(ctx, func() {})
-			}
-		})
-		broker, err := OpenBroker(BrokerOptions{Listen: address}, log)
-		testkit.Must(t, err)
-		t.Cleanup(broker.Close)
-		p, _ := openTestPublisher(t, PublisherOptions{Broker: broker.Endpoint()})
-		testkit.Go(t, p.Run)
-	}
-	for _, output := range seen {
-		output.Await("online", 1)
 	}
 }

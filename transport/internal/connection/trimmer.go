@@ -1,4 +1,4 @@
-package transport
+package connection
 
 import (
 	"bufio"
@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	maxIncomingPayload = 1 << 20
-	// maxIncomingPacket leaves room for the longest topic, so a payload that was cut is still over its limit.
-	maxIncomingPacket = maxIncomingPayload + 1<<17
+	MaxIncomingPayload = 1 << 20
+	// MaxIncomingPacket leaves room for the longest topic, so a payload that was cut is still over its limit.
+	MaxIncomingPacket = MaxIncomingPayload + 1<<17
 	// maxRemainingLength is the most that the four length bytes of an MQTT packet can say.
 	maxRemainingLength = 1<<28 - 1
 )
@@ -60,7 +60,7 @@ func (t *trimmer) nextPacket() error {
 	if length > maxRemainingLength {
 		return errors.New("the other side does not speak MQTT")
 	}
-	t.pass = min(int(length), maxIncomingPacket)
+	t.pass = min(int(length), MaxIncomingPacket)
 	t.header, t.skip = binary.AppendUvarint([]byte{kind}, uint64(t.pass)), int(length)-t.pass
 	return nil
 }
