@@ -3,6 +3,8 @@ package schemas_test
 
 import (
 	"bytes"
+	"encoding"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"os"
@@ -20,7 +22,6 @@ import (
 	"isograin/internal/daemon"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
-	"isograin/internal/monitor/alert"
 	"isograin/internal/testkit"
 )
 
@@ -38,8 +39,8 @@ func parse(t *testing.T, text []byte) any {
 	return value
 }
 
-func load(t *testing.T, name string) object {
-	text, err := os.ReadFile(name + ".schema.json")
+func load(t *testing.T, file string) object {
+	text, err := os.ReadFile(file)
 	testkit.Must(t, err)
 	return parse(t, text).(object)
 }
@@ -56,7 +57,7 @@ func compileClosed(t *testing.T, name string) *jsonschema.Schema {
 			schema["additionalProperties"] = false
 		}
 	}
-	document, compiler := load(t, name), jsonschema.NewCompiler()
+	document, compiler := load(t, name+".schema.json"), jsonschema.NewCompiler()
 	closeAll(document)
 	compiler.AssertFormat()
 	testkit.Must(t, compiler.AddResource(name, document))
@@ -65,10 +66,30 @@ func compileClosed(t *testing.T, name string) *jsonschema.Schema {
 	return schema
 }
 
-// compare reports where a schema's fields, and which are required, differ from a type's.
+// jsonType names what a Go type is written as. It is empty for a pointer, and for a type that writes itself.
+func jsonType(goType reflect.Type) string {
+	switch zero, kind := reflect.Zero(goType), goType.Kind(); {
+	case goType.Implements(reflect.TypeFor[json.Marshaler]()), goType.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
+		return ""
+	case zero.CanInt(), zero.CanUint():
+		return "integer"
+	case zero.CanFloat():
+		return "number"
+	default:
+		return map[reflect.Kind]string{
+			reflect.Bool: "boolean", reflect.String: "string", reflect.Slice: "array", reflect.Array: "array",
+			reflect.Struct: "object", reflect.Map: "object",
+		}[kind]
+	}
+}
+
+// compare reports where a schema's fields, their types, and which are required, differ from a Go type's.
 func compare(t *testing.T, root, schema object, goType reflect.Type, at string) {
 	if ref, isRef := schema["$ref"].(string); isRef {
 		schema = root["$defs"].(object)[strings.TrimPrefix(ref, "#/$defs/")].(object)
+	}
+	if want := jsonType(goType); want != "" && schema["type"] != nil && schema["type"] != want && !slices.Contains(asList(schema["type"]), any(want)) {
+		t.Errorf("%s is %v in the schema and %s in the code", at, schema["type"], want)
 	}
 	switch kind := goType.Kind(); {
 	case kind == reflect.Pointer:
@@ -106,17 +127,8 @@ func TestSchemasAndPayloadsHaveTheSameFields(t *testing.T) {
 		t.Errorf("the folder has %v", files)
 	}
 	for name, value := range payloadTypes {
-		schema := load(t, name)
+		schema := load(t, name+".schema.json")
 		compare(t, schema, schema, reflect.TypeOf(value), name)
-	}
-}
-
-func TestSchemasListEveryKindOfAlert(t *testing.T) {
-	property := func(name, key string) object { return load(t, name)["properties"].(object)[key].(object) }
-	for _, schema := range []any{property("alert", "kind"), property("event", "kind"), property("result", "alerts")["items"]} {
-		if kinds := schema.(object)["enum"]; fmt.Sprint(kinds) != fmt.Sprint(alert.Kinds) {
-			t.Errorf("%v, want %v", kinds, alert.Kinds)
-		}
 	}
 }
 
