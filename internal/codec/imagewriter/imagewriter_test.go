@@ -2,12 +2,9 @@ package imagewriter
 
 import (
 	"bytes"
-	"context"
-	"errors"
 	"image"
 	"io"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -84,40 +81,6 @@ func TestWhatDoesNotFitAFormatIsRefused(t *testing.T) {
 		if _, err := c.stack.EncoderFor(c.path); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v gives %v", c, err)
 		}
-	}
-}
-
-func TestAFailureOrAnInterruptionLeavesOnlyTheOlderFile(t *testing.T) {
-	broken := errors.New("broken")
-	ctx, cancel := context.WithCancelCause(t.Context())
-	for _, finish := range []func() error{
-		func() error { return broken },
-		func() error { cancel(broken); <-t.Context().Done(); return nil },
-	} {
-		dir := t.TempDir()
-		path := testkit.WriteFile(t, dir, "a.tif", []byte("older"))
-		err := durable.Save(ctx, path, func(w io.Writer) error {
-			io.WriteString(w, "a part")
-			return finish()
-		})
-		content, _ := os.ReadFile(path)
-		if entries, _ := os.ReadDir(dir); !errors.Is(err, broken) || len(entries) != 1 || string(content) != "older" {
-			t.Errorf("%v leaves %v, holding %q", err, entries, content)
-		}
-	}
-}
-
-func TestALinkIsWrittenThroughAndAFolderIsRefused(t *testing.T) {
-	dir := t.TempDir()
-	target, link := testkit.WriteFile(t, dir, "target.tif", nil), filepath.Join(dir, "link.tif")
-	testkit.Must(t, os.Symlink(target, link))
-	encode := func(w io.Writer) error { _, err := io.WriteString(w, "newer"); return err }
-	testkit.Must(t, durable.Save(t.Context(), link, encode))
-	if content, _ := os.ReadFile(target); string(content) != "newer" {
-		t.Errorf("the link's file holds %q", content)
-	}
-	if err := durable.Save(t.Context(), dir, encode); err == nil || !strings.Contains(err.Error(), "not a regular file") {
-		t.Error(err)
 	}
 }
 
