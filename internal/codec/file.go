@@ -18,7 +18,7 @@ import (
 var (
 	// ErrNotImage means that the content is in no known image format.
 	ErrNotImage = raster.ErrNotImage
-	// ErrNoPixels, which is also ErrNotImage, means a sound file in an image format
+	// ErrNoPixels, which is also ErrNotImage, means an intact file in an image format
 	// that holds something else, such as a DICOM report.
 	ErrNoPixels error = raster.ErrNoPixels
 	// ErrTruncated means that the file ends early, perhaps because it is still
@@ -45,7 +45,7 @@ type File struct {
 // Open opens a regular file and recognises its format by content. Bytes that
 // are appended to the file afterwards are not seen.
 func Open(path string) (*File, error) {
-	// Merely opening a device can act on it, so look first.
+	// Merely opening a device can act on it, so check its type first.
 	if _, err := regularSize(os.Stat(path)); err != nil {
 		return nil, err
 	}

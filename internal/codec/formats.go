@@ -1,7 +1,7 @@
 package codec
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -15,41 +15,47 @@ import (
 	"isograin/internal/codec/tiff"
 )
 
-// A format is known by any one of its magic strings at an offset.
+// A format is recognised by its content: any one of its magic strings at an offset.
 type format struct {
 	name   string
 	offset int
 	// magics is nil for a format that only its reader can recognise.
 	magics []string
-	// open is nil for a format that is only recognised, to be refused by name.
+	// extensions, in lower case, tell a damaged image from a file that never was one.
+	extensions []string
+	// open is nil for a format that is recognised only to be refused by name.
 	open func(raster.Source) (raster.Decoder, error)
+	// advice replaces the usual advice of that refusal.
+	advice string
 }
 
-// The first match wins, unless its reader finds ErrNotImage.
+// formats is the one table of file formats: a new one is a package with an Open
+// function, and a row here. The first match wins, unless its reader returns ErrNotImage.
 var formats = []format{
 	// The free preamble of a DICOM file often starts like a TIFF.
-	{"DICOM", 128, []string{"DICM"}, dicom.Open},
-	{"TIFF", 0, []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, tiff.Open},
-	{"PNG", 0, []string{"\x89PNG\r\n\x1a\n"}, png.Open},
-	{"JPEG", 0, []string{"\xff\xd8\xff"}, jpeg.Open},
-	{"BMP", 0, []string{"BM"}, bmp.Open},
-	{"PNM", 0, []string{"P1", "P2", "P3", "P4", "P5", "P6", "P7", "Pf", "PF"}, pnm.Open},
-	{jpeg2000, 0, []string{"\x00\x00\x00\x0cjP  ", "\xff\x4f\xff\x51"}, nil},
-	{"JPEG XL", 0, []string{"\x00\x00\x00\x0cJXL "}, nil},
-	{"GIF", 0, []string{"GIF87a", "GIF89a"}, nil},
-	{"WebP", 8, []string{"WEBPVP8"}, nil},
-	{"HEIF/AVIF", 4, []string{"ftypheic", "ftypheix", "ftypmif1", "ftypavif"}, nil},
-	{"FITS", 0, []string{"SIMPLE  ="}, nil},
-	{"HDF5", 0, []string{"\x89HDF\r\n\x1a\n"}, nil},
-	{"Zeiss CZI", 0, []string{"ZISRAWFILE"}, nil},
-	{"Nikon ND2", 0, []string{"\xda\xce\xbe\x0a"}, nil},
-	{"MRC", 0, nil, mrc.Open},
-	{"DICOM", 0, nil, dicom.Open},
+	{name: "DICOM", offset: 128, magics: []string{"DICM"}, extensions: []string{".dcm", ".dicom"}, open: dicom.Open},
+	{name: "TIFF", magics: []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, extensions: []string{".tif", ".tiff", ".btf"}, open: tiff.Open},
+	{name: "PNG", magics: []string{"\x89PNG\r\n\x1a\n"}, extensions: []string{".png"}, open: png.Open},
+	{name: "JPEG", magics: []string{"\xff\xd8\xff"}, extensions: []string{".jpg", ".jpeg", ".jls"}, open: jpeg.Open},
+	{name: "BMP", magics: []string{"BM"}, extensions: []string{".bmp"}, open: bmp.Open},
+	{
+		name: "PNM", magics: []string{"P1", "P2", "P3", "P4", "P5", "P6", "P7", "Pf", "PF"},
+		extensions: []string{".pgm", ".ppm", ".pbm", ".pnm", ".pam", ".pfm"}, open: pnm.Open,
+	},
+	{name: "JPEG 2000", magics: []string{"\x00\x00\x00\x0cjP  ", "\xff\x4f\xff\x51"}, advice: "convert with ImageMagick: convert IN.jp2 OUT.tif"},
+	{name: "JPEG XL", magics: []string{"\x00\x00\x00\x0cJXL "}},
+	{name: "GIF", magics: []string{"GIF87a", "GIF89a"}},
+	{name: "WebP", offset: 8, magics: []string{"WEBPVP8"}},
+	{name: "HEIF/AVIF", offset: 4, magics: []string{"ftypheic", "ftypheix", "ftypmif1", "ftypavif"}},
+	{name: "FITS", magics: []string{"SIMPLE  ="}},
+	{name: "HDF5", magics: []string{"\x89HDF\r\n\x1a\n"}},
+	{name: "Zeiss CZI", magics: []string{"ZISRAWFILE"}},
+	{name: "Nikon ND2", magics: []string{"\xda\xce\xbe\x0a"}},
+	{name: "MRC", extensions: []string{".mrc", ".mrcs"}, open: mrc.Open},
+	{name: "DICOM without a preamble", open: dicom.Open},
 }
 
-const jpeg2000 = "JPEG 2000"
-
-// headSize covers the farthest magic string.
+// headSize covers the farthest magic string, with room to spare.
 const headSize = 256
 
 func newDecoder(src raster.Source) (raster.Decoder, error) {
@@ -60,23 +66,21 @@ func newDecoder(src raster.Source) (raster.Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	verdict := ErrNotImage
+	failure := ErrNotImage
 	for _, f := range formats {
 		switch matches, cut := f.match(string(head)); {
 		case cut && f.open != nil:
-			verdict = ErrTruncated
+			failure = ErrTruncated
 		case !matches:
-		case f.name == jpeg2000:
-			return nil, errors.New("JPEG 2000 files are not supported; convert with ImageMagick: convert IN.jp2 OUT.tif")
 		case f.open == nil:
-			return nil, fmt.Errorf("%s files are not supported; convert to TIFF or PNG", f.name)
+			return nil, fmt.Errorf("%s files are not supported; %s", f.name, cmp.Or(f.advice, "convert to TIFF or PNG"))
 		default:
 			if decoder, err := f.open(src); err != ErrNotImage {
 				return decoder, err
 			}
 		}
 	}
-	return nil, verdict
+	return nil, failure
 }
 
 // match reports whether head has one of the magic strings, or ends within one.

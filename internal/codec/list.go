@@ -18,7 +18,7 @@ import (
 // with an error that names those subfolders relative to dir.
 func List(dir string) ([]string, error) { return Options{}.List(dir) }
 
-// List is the function List, whose error gives stand-ins if names are hidden.
+// List is the function List, whose error gives pseudonyms if names are hidden.
 func (o Options) List(dir string) ([]string, error) {
 	root, err := realPath(dir)
 	if err != nil {

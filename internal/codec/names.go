@@ -15,9 +15,9 @@ import (
 	"sync"
 )
 
-// standInKey keeps a stand-in from being guessed back by trying likely names.
+// pseudonymKey keeps a pseudonym from being guessed back by trying likely names.
 // The machine's ID makes it last from run to run without any stored state.
-var standInKey = sync.OnceValue(func() []byte {
+var pseudonymKey = sync.OnceValue(func() []byte {
 	const idLength = 32
 	if id, _ := os.ReadFile("/etc/machine-id"); len(bytes.TrimSpace(id)) == idLength {
 		return bytes.TrimSpace(id)
@@ -26,13 +26,13 @@ var standInKey = sync.OnceValue(func() []byte {
 })
 
 // Name returns what results and logs call the file at path: path itself, or a
-// stand-in that depends only on the machine and the absolute path.
+// pseudonym that depends only on the machine and the absolute path.
 func (o Options) Name(path string) string {
 	if !o.HideNames {
 		return path
 	}
 	absolute, _ := filepath.Abs(path)
-	mac := hmac.New(sha256.New, standInKey())
+	mac := hmac.New(sha256.New, pseudonymKey())
 	mac.Write([]byte("isograin file name\x00" + cmp.Or(absolute, path)))
 	return fmt.Sprintf("file-%x", mac.Sum(nil)[:8])
 }
@@ -51,12 +51,12 @@ func (o Options) Scrub(path string, err error) error {
 		paths = append(paths, linkErr.Old, linkErr.New)
 	}
 	// Outputs, such as DIR/STEM.mask.png, are named after their input.
-	const separator = string(filepath.Separator)
+	const separator, maxWordLength = string(filepath.Separator), 4
 	stem := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 	var pairs []string
 	for _, p := range append(paths, path) {
-		// A name without a dot or a separator, such as "1", would match ordinary words.
-		if strings.ContainsAny(p, "."+separator) && p != "." || len(p) > 4 {
+		// A short name without a dot or a separator, such as "1", would match ordinary words.
+		if strings.ContainsAny(p, "."+separator) && p != "." || len(p) > maxWordLength {
 			pairs = append(pairs, p, o.Name(p))
 		}
 	}

@@ -10,7 +10,7 @@ import (
 type Options struct {
 	// Channel, counted from 1, keeps only that channel of a stack. 0 keeps all.
 	Channel int
-	// HideNames makes Name, Scrub and List keep the names of files to themselves.
+	// HideNames makes Name, Scrub and List give pseudonyms in place of the names of files.
 	HideNames bool
 }
 

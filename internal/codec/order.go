@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 )
 
-// Compare orders paths as people count: digits by their value, letters without
+// Compare puts paths in natural order: digits by their value, letters without
 // regard to case, and a folder's files together. It returns 0 only for equal
 // strings.
 func Compare(a, b string) int {

@@ -3,14 +3,15 @@ package codec
 import (
 	"errors"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
-// IsStray tells a document among the images from a damaged image, which is a failure.
+// IsStray reports whether err, from reading path, means that the file is some other
+// document among the images. A file that is named like an image and is none counts as damaged.
 func IsStray(path string, err error) bool {
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".tif", ".tiff", ".btf", ".png", ".jpg", ".jpeg", ".jls", ".bmp", ".pgm", ".ppm", ".pbm", ".pnm", ".pam", ".pfm",
-		".dcm", ".dicom", ".mrc", ".mrcs":
+	extension := strings.ToLower(filepath.Ext(path))
+	if slices.ContainsFunc(formats, func(f format) bool { return slices.Contains(f.extensions, extension) }) {
 		return errors.Is(err, ErrNoPixels)
 	}
 	return errors.Is(err, ErrNotImage)

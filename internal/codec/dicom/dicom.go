@@ -68,7 +68,7 @@ func Open(src raster.Source) (raster.Decoder, error) {
 		return nil, raster.ErrTooManyPages
 	}
 	encapsulated := d.data.pixels.length == undefinedLength
-	if encapsulated != (d.syntax.codec != native) || encapsulated && d.data.pixels.tag != tagPixels {
+	if encapsulated != (d.syntax.readFragments != nil) || encapsulated && d.data.pixels.tag != tagPixels {
 		return nil, damaged("its pixels are not stored as its transfer syntax says")
 	}
 	return d, d.findByteOrder()
@@ -78,13 +78,10 @@ func (d *decoder) Next() (frame grey.Frame, err error) {
 	if d.index == d.frames {
 		return grey.Frame{}, io.EOF
 	}
-	switch d.syntax.codec {
-	case native:
+	if d.syntax.readFragments == nil {
 		frame, err = d.nativeFrame()
-	case jpegFamily:
-		frame, err = d.jpegFrame()
-	default:
-		frame, err = d.singleFragmentFrame()
+	} else {
+		frame, err = d.syntax.readFragments(d)
 	}
 	if err != nil {
 		return grey.Frame{}, err

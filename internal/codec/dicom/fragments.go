@@ -46,18 +46,29 @@ func (d *decoder) firstFragment() (int64, error) {
 	return d.nextFragment()
 }
 
-func (d *decoder) singleFragmentFrame() (grey.Frame, error) {
-	length, err := d.firstFragment()
+// onlyFragment locates a frame that is stored as one fragment, and moves past it.
+func (d *decoder) onlyFragment() (offset, length int64, err error) {
+	if length, err = d.firstFragment(); err != nil {
+		return 0, 0, err
+	}
+	offset = d.reader.offset
+	return offset, length, d.reader.skip(length)
+}
+
+func (d *decoder) encapsulatedRunLengthFrame() (grey.Frame, error) {
+	offset, length, err := d.onlyFragment()
 	if err != nil {
 		return grey.Frame{}, err
 	}
-	offset := d.reader.offset
-	switch err := d.reader.skip(length); {
-	case err != nil:
+	return d.runLengthFrame(offset, length)
+}
+
+func (d *decoder) encapsulatedUncompressedFrame() (grey.Frame, error) {
+	offset, length, err := d.onlyFragment()
+	if err != nil {
 		return grey.Frame{}, err
-	case d.syntax.codec == runLength:
-		return d.runLengthFrame(offset, length)
-	case 8*length < d.frameBits():
+	}
+	if 8*length < d.frameBits() {
 		return grey.Frame{}, errFewerPixels
 	}
 	return d.uncompressedFrame(offset, 0)

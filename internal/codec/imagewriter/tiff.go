@@ -31,7 +31,7 @@ func (l tiffLayout) stripBytes() int64 {
 
 func (l tiffLayout) pageBytes() int64 { return directoryBytes + fractionBytes + l.stripBytes() }
 
-// mostPages is what 32-bit offsets reach and package imagefile reads.
+// mostPages is what 32-bit offsets reach and package codec reads.
 func (l tiffLayout) mostPages() int64 {
 	return min((math.MaxUint32-headerBytes)/l.pageBytes(), raster.MaxPages)
 }

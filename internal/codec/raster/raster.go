@@ -10,7 +10,7 @@ import (
 	"isograin/grey"
 )
 
-// The errors that package imagefile exports.
+// The errors that package codec exports.
 var (
 	ErrNotImage  = errors.New("not an image in any known format")
 	ErrNoPixels  = noPixels{}

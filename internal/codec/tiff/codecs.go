@@ -14,11 +14,8 @@ import (
 	"isograin/internal/codec/raster"
 )
 
-const (
-	uncompressed    = 1
-	fax             = 4
-	jpegCompression = 7
-)
+// uncompressed is the default of the Compression tag.
+const uncompressed = 1
 
 // A decompressor opens one segment. Doing so invalidates the previous one.
 type decompressor func(*bufio.Reader) (io.Reader, error)
@@ -29,25 +26,58 @@ type codec struct {
 	maxRatio        int64
 	hasChecksum     bool
 	newDecompressor func(*page) decompressor
+	// prepare reads and checks the tags that the method depends on.
+	prepare func(*page, *directory) error
+	// convertsColour says that the decompressor makes grey of any colour, subsampled YCbCr included.
+	convertsColour bool
 }
 
+const (
+	// maxLZWRatio: a code of 12 bits stands for fewer than 4,096 bytes.
+	maxLZWRatio = 4096
+	// maxZstdRatio: a run-length block of 4 bytes stands for at most 128 KiB.
+	maxZstdRatio = 32768
+)
+
+var (
+	deflateCodec = codec{maxRatio: raster.MaxDeflateRatio, hasChecksum: true, newDecompressor: newDeflate, prepare: (*page).prepareBytes}
+	zstdCodec    = codec{maxRatio: maxZstdRatio, hasChecksum: true, newDecompressor: newZstd, prepare: (*page).prepareBytes}
+)
+
+// codecs is keyed by the Compression tag. A new method is one row here.
 var codecs = map[int64]codec{
-	uncompressed:    {1, false, newCopier},
-	fax:             {raster.MaxSide, false, newFax},
-	5:               {4096, false, newLZW},
-	jpegCompression: {2 * jpeg.MaxRatio, false, newJPEG},
-	8:               {raster.MaxDeflateRatio, true, newDeflate},
-	32773:           {raster.MaxPackBitsRatio, false, newPackBits},
-	32946:           {raster.MaxDeflateRatio, true, newDeflate},
-	34926:           {32768, true, newZstd},
-	50000:           {32768, true, newZstd},
+	uncompressed: {maxRatio: 1, newDecompressor: newCopier, prepare: (*page).prepareBytes},
+	4:            {maxRatio: raster.MaxSide, newDecompressor: newFax, prepare: (*page).prepareFax},
+	5:            {maxRatio: maxLZWRatio, newDecompressor: newLZW, prepare: (*page).prepareBytes},
+	7:            {maxRatio: 2 * jpeg.MaxRatio, newDecompressor: newJPEG, prepare: (*page).prepareJPEG, convertsColour: true},
+	8:            deflateCodec,
+	32773:        {maxRatio: raster.MaxPackBitsRatio, newDecompressor: newPackBits, prepare: (*page).prepareBytes},
+	32946:        deflateCodec,
+	34926:        zstdCodec,
+	50000:        zstdCodec,
 }
 
+// unsupportedCompressions only names methods for the error. A row in codecs takes precedence.
 var unsupportedCompressions = map[int64]string{
 	2: "CCITT run-length", 3: "CCITT Group 3", 6: "old-style JPEG",
 	32809: "ThunderScan", 32909: "PixarLog", 33003: "JPEG 2000", 33005: "JPEG 2000", 34661: "JBIG",
 	34676: "SGILog", 34712: "JPEG 2000", 34887: "LERC", 34925: "LZMA", 34933: "PNG", 34934: "JPEG XR",
 	50001: "WebP", 50002: "JPEG XL", 52546: "JPEG XL", 65000: "EER", 65001: "EER", 65002: "EER",
+}
+
+// prepareBytes is for the methods that compress bytes without knowing what they mean.
+func (p *page) prepareBytes(dir *directory) error {
+	const lowestBitFirst = 2
+	p.reversedBits = dir.value(tagFillOrder, 1) == lowestBitFirst
+	return p.preparePredictor(dir)
+}
+
+func (p *page) prepareFax(dir *directory) error {
+	err := p.prepareBytes(dir)
+	if err == nil && p.layout.Bits*p.layout.Samples != 1 {
+		return errors.New("damaged TIFF: CCITT compression needs pixels of 1 bit")
+	}
+	return err
 }
 
 func newCopier(*page) decompressor {

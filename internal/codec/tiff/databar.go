@@ -7,15 +7,24 @@ import (
 	"isograin/grey"
 )
 
-// minRun is more equal pixels in a row than a detector's noise allows.
-const minRun = 8
+// A data bar is drawn, so unlike the picture it has runs of equal pixels. The limits
+// are empirical: lower ones would take a clipped part of the specimen for a bar, and
+// higher ones would miss a bar that is full of text.
+const (
+	// minRun is more equal pixels in a row than a detector's noise allows.
+	minRun = 8
+	// A bar starts in the lowest 1/barShareDivisor of the frame.
+	barShareDivisor = 3
+	// The bar's top row has 1/topRowDivisor of its pixels in runs that differ from the row above.
+	topRowDivisor = 2
+	// A row counts as drawn with 1/drawnRowDivisor of its pixels in runs.
+	drawnRowDivisor = 4
+)
 
 // rowsAboveBar finds a data bar by its pixels, and returns 0 if there is none.
-// A bar is drawn: it starts in the lowest third of the frame, with a row of which
-// half is runs that differ from the row above, and half of the rows from there
-// down are at least a quarter runs.
+// At least half of the rows from the bar's top row down must count as drawn.
 func rowsAboveBar(frame grey.Frame) int {
-	size, start := frame.Format.Size(), frame.Height*2/3
+	size, start := frame.Format.Size(), frame.Height*(barShareDivisor-1)/barShareDivisor
 	row, above := make([]byte, frame.Width*size), make([]byte, frame.Width*size)
 	var edges, drawn []bool
 	for y := range frame.Height {
@@ -24,7 +33,7 @@ func rowsAboveBar(frame grey.Frame) int {
 		}
 		if y >= start {
 			inRuns, changed := countRuns(row, above, size)
-			edges, drawn = append(edges, 2*changed >= frame.Width), append(drawn, 4*inRuns >= frame.Width)
+			edges, drawn = append(edges, topRowDivisor*changed >= frame.Width), append(drawn, drawnRowDivisor*inRuns >= frame.Width)
 		}
 		row, above = above, row
 	}

@@ -25,7 +25,7 @@ var unsupportedPhotometrics = map[int64]string{
 const maxSamples = 64
 
 // readLayout describes a pixel as if its samples were stored together.
-func readLayout(dir *directory, isJPEG, imageJ bool) (raster.Layout, error) {
+func readLayout(dir *directory, convertsColour, imageJ bool) (raster.Layout, error) {
 	samples := dir.value(tagSamplesPerPixel, 1)
 	if samples < 1 || samples > maxSamples {
 		return raster.Layout{}, fmt.Errorf("%d samples a pixel is outside the limit of 1 to %d", samples, maxSamples)
@@ -52,7 +52,7 @@ func readLayout(dir *directory, isJPEG, imageJ bool) (raster.Layout, error) {
 	case palette:
 		err = applyColorMap(&layout, dir, imageJ)
 	case yCbCr: // the first sample is the luma
-		if !isJPEG && samples > 1 && !slices.Equal(dir.values(tagYCbCrSubsampling, 2), []int64{1, 1}) {
+		if !convertsColour && samples > 1 && !slices.Equal(dir.values(tagYCbCrSubsampling, 2), []int64{1, 1}) {
 			err = errors.New("subsampled YCbCr TIFF is not supported, except with JPEG compression")
 		}
 	default:

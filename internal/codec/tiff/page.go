@@ -36,7 +36,7 @@ type page struct {
 }
 
 func newPage(dir *directory, imageJ bool) (*page, error) {
-	const separatePlanes, lowestBitFirst = 2, 2
+	const separatePlanes = 2
 	p := &page{src: dir.Source, planes: 1, compression: dir.value(tagCompression, uncompressed)}
 	width, height := dir.value(tagWidth, 0), dir.value(tagHeight, 0)
 	dir.fail(raster.CheckSize(width, height))
@@ -46,9 +46,10 @@ func newPage(dir *directory, imageJ bool) (*page, error) {
 	var known bool
 	if p.codec, known = codecs[p.compression]; !known {
 		dir.fail(unsupported("compression", p.compression, unsupportedCompressions))
+		return nil, dir.err
 	}
 	var err error
-	if p.layout, err = readLayout(dir, p.compression == jpegCompression, imageJ); err != nil {
+	if p.layout, err = readLayout(dir, p.codec.convertsColour, imageJ); err != nil {
 		dir.fail(err)
 		return nil, dir.err
 	}
@@ -58,15 +59,7 @@ func newPage(dir *directory, imageJ bool) (*page, error) {
 			p.planes = 3
 		}
 	}
-	if p.compression == jpegCompression {
-		dir.fail(p.prepareJPEG(dir))
-	} else {
-		p.reversedBits = dir.value(tagFillOrder, 1) == lowestBitFirst
-		dir.fail(p.preparePredictor(dir))
-	}
-	if p.compression == fax && p.layout.Bits*p.layout.Samples != 1 {
-		dir.fail(errors.New("damaged TIFF: CCITT compression needs pixels of 1 bit"))
-	}
+	dir.fail(p.codec.prepare(p, dir))
 	dir.fail(p.locateSegments(dir))
 	return p, dir.err
 }
