@@ -16,17 +16,45 @@ const (
 	Saturation  = "saturation"
 	Dark        = "dark"
 	Frozen      = "frozen"
+
+	// These are named after the finding that a single frame's diagnosis should give.
+	Smear   = "smear"
+	Jitter  = "jitter"
+	Ripple  = "ripple"
+	Comb    = "comb"
+	Pattern = "pattern"
+	Streaks = "streaks"
 )
 
 // Their sizes. The blurs are deviations on top of the camera's, and take 1.2 px to 1.8 and 2.2 px.
 const (
 	astigmatismPx, defocusPx, motionPx = 1.342, 1.844, 6
 	stripeRatio, clippedShare, dimLamp = 0.6, 1.0 / 6, 0.01
+	// A smear is the side view of a flat-topped beam, whose deviation is half its radius.
+	smearPx = 3
+	// The rows' shift is jitter's deviation, ripple's amplitude and the step between a comb's odd and even rows.
+	rowShiftPx, ripplePeriodPx        = 1, 12
+	patternPeriodPx, patternAmplitude = 6, 0.06
+	// A streak starts at this many deviations of the specimen.
+	streakHeight = 3
 )
 
-// FaultNames lists the faults in the order in which "all" shows them.
+// faultGroups are the names that stand for several turns. What "all" shows must not change:
+// recordings are reproduced from it, and stored baselines are tied to it.
+var faultGroups = map[string][]string{
+	"all":      {Defocus, Astigmatism, Stripes, Dark, Motion, Saturation, Frozen},
+	"findings": {Smear, Jitter, Pattern, Ripple, Streaks, Comb},
+	"none":     {""},
+}
+
+// FaultNames lists the faults, and the group "findings" before its members.
 func FaultNames() []string {
-	return []string{Defocus, Astigmatism, Stripes, Dark, Motion, Saturation, Frozen}
+	return slices.Concat(faultGroups["all"], []string{"findings"}, faultGroups["findings"])
+}
+
+// HasDirection reports whether a fault lies along the angle that Faults.At gives.
+func HasDirection(fault string) bool {
+	return fault == Astigmatism || fault == Motion || fault == Smear || fault == Pattern
 }
 
 // Faults is a timetable. Without any Names there is no Recording.
@@ -64,19 +92,16 @@ func (f *Faults) Check(given func(name string) bool, spell func(name string) str
 	return mistakes
 }
 
-// At returns a frame's fault, or "", and the direction of a blur. Golden angles spread those evenly.
+// At returns a frame's fault, or "", and the direction of a blur or a pattern. Golden angles spread those evenly.
 func (f Faults) At(frame int) (name string, angleDeg float64) {
 	if len(f.Names) == 0 || frame < f.Every || frame%f.Every >= f.Frames {
 		return "", 0
 	}
 	var turns []string
 	for _, name := range f.Names {
-		switch name {
-		case "all":
-			turns = append(turns, FaultNames()...)
-		case "none":
-			turns = append(turns, "")
-		default:
+		if group, found := faultGroups[name]; found {
+			turns = append(turns, group...)
+		} else {
 			turns = append(turns, name)
 		}
 	}
@@ -93,12 +118,6 @@ type smear [2*smearReach + 1][2*smearReach + 1]float32
 // newSmear spreads points of the line over pixels with cubic weights, which add no variance across it.
 func newSmear(angleDeg float64, weight func(px float64) float64) *smear {
 	const step, reach = 0.125, smearReach - 2
-	cubic := func(d float64) float64 {
-		if d = math.Abs(d); d < 1 {
-			return 1 + d*d*(1.5*d-2.5)
-		}
-		return min((1-d)*(2-d)*(2-d)/2, 0)
-	}
 	var s smear
 	total := 0.0
 	for t := step/2 - reach; t < reach; t += step {
@@ -114,6 +133,18 @@ func newSmear(angleDeg float64, weight func(px float64) float64) *smear {
 		}
 	}
 	return &s
+}
+
+// cubic is the Catmull-Rom weight of a pixel at a distance of up to 2.
+func cubic(d float64) float64 {
+	if d = math.Abs(d); d < 1 {
+		return 1 + d*d*(1.5*d-2.5)
+	}
+	return min((1-d)*(2-d)*(2-d)/2, 0)
+}
+
+func semicircle(deviation float64) func(float64) float64 {
+	return func(t float64) float64 { return math.Sqrt(max(4*deviation*deviation-t*t, 0)) }
 }
 
 func gaussian(deviation float64) func(float64) float64 {

@@ -52,7 +52,7 @@ func (r *Recording) Capture(dst []byte) (fault string) {
 		return fault
 	}
 	field, view := r.slide, image.Rect(0, 0, r.view.Width, r.view.Height)
-	if r.blur(fault, angleDeg) {
+	if r.blur(fault, angleDeg) || r.disturb(fault, angleDeg) {
 		field = r.view
 	} else {
 		view = view.Add(r.stage).Add(image.Pt(RecordingMargin, RecordingMargin))
@@ -93,6 +93,8 @@ func (r *Recording) blur(fault string, angleDeg float64) bool {
 		newSmear(angleDeg, gaussian(astigmatismPx)).apply(r.view, r.slide, r.stage.X, r.stage.Y)
 	case Motion:
 		newSmear(angleDeg, box(motionPx)).apply(r.view, r.slide, r.stage.X, r.stage.Y)
+	case Smear:
+		newSmear(angleDeg, semicircle(smearPx)).apply(r.view, r.slide, r.stage.X, r.stage.Y)
 	case Defocus:
 		// The first pass is along the rows alone, so it can fill the second one's margin above and below.
 		if r.scratch == nil {
@@ -113,6 +115,34 @@ func (r *Recording) blur(fault string, angleDeg float64) bool {
 		return false
 	}
 	return true
+}
+
+// disturb fills the view if the fault moves its rows or draws on it.
+func (r *Recording) disturb(fault string, angleDeg float64) bool {
+	switch fault {
+	case Jitter:
+		r.sharpView().ShiftRows(func(int) float64 { return rowShiftPx * r.random.NormFloat64() })
+	case Ripple:
+		phase := r.random.Float64()
+		r.sharpView().ShiftRows(func(y int) float64 { return rowShiftPx * math.Sin(2*math.Pi*(phase+float64(y)/ripplePeriodPx)) })
+	case Comb:
+		r.sharpView().ShiftRows(func(y int) float64 { return rowShiftPx * float64(y%2) })
+	case Pattern:
+		// The camera's light is 1 + Contrast·value. Without any contrast, it shows no pattern either.
+		r.sharpView().AddPattern(angleDeg, patternPeriodPx, patternAmplitude, float32(-1/max(r.camera.Contrast, 1e-6)))
+	case Streaks:
+		r.sharpView().AddStreaks(streakHeight, r.random)
+	default:
+		return false
+	}
+	return true
+}
+
+func (r *Recording) sharpView() *Field {
+	for y := range r.view.Height {
+		copy(r.view.Row(y), r.slide.Row(r.stage.Y + RecordingMargin + y)[r.stage.X+RecordingMargin:])
+	}
+	return r.view
 }
 
 func (r *Recording) addStripes(pixels []byte) {

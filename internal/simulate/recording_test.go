@@ -11,7 +11,7 @@ import (
 
 func TestSmearsHaveTheirVarianceAlongTheirAngleOnly(t *testing.T) {
 	for _, angleDeg := range []float64{0, 17, 45, 111} {
-		for variance, weight := range map[float64]func(float64) float64{1.8*1.8 - 1.2*1.2: gaussian(astigmatismPx), 3: box(motionPx)} {
+		for variance, weight := range map[float64]func(float64) float64{1.8*1.8 - 1.2*1.2: gaussian(astigmatismPx), 3: box(motionPx), 9: semicircle(smearPx)} {
 			sin, cos := math.Sincos(radians(angleDeg))
 			var sum, along, across float64
 			for j, row := range newSmear(angleDeg, weight) {
