@@ -1,10 +1,14 @@
 // Package repair takes artefacts out of a stream of rows: it leaves out padding and
-// collimator borders, and fills in faulty pixels and lines. It works on one band of
-// rows after another, so its memory does not grow with the frame's height.
+// collimator borders, and fills in defective pixels, rows and columns. It works on one
+// band of rows after another, so its memory does not grow with the frame's height.
 // docs/methods.md gives the rules.
 //
-// Rows hold single-precision samples, with NaN for what does not count. Every limit
-// is a ratio of samples, so that their format and their scale decide nothing.
+// Rows hold single-precision samples. A pixel that is "left out" is NaN, and counts at no
+// scale. A "hidden" one has a value that is good enough for binning, but not for the finest scale.
+// L is the Laplacian, four times a pixel less its four neighbours.
+//
+// Every limit is a ratio, so that the samples' format and scale decide nothing. Unless its
+// comment derives it, a limit is empirical, and the comment says what it trades off.
 package repair
 
 import (
@@ -19,16 +23,16 @@ const (
 	// MaxWidth bounds the memory. Wider regions are calibrated, but not repaired.
 	MaxWidth = 1 << 16
 
-	// bandPixels is enough to tell what is usual from what is rare.
+	// bandPixels trades memory for a sample that is large enough to tell the rare from the usual.
 	bandPixels = 1 << 19
 	// A lower band would spend most of its time on the look-ahead.
 	minBandRows, maxBandRows = 128, 1024
-	// plainPixels is for bands that are only passed on, and should stay in the cache.
-	plainPixels = 1 << 16
+	// passThroughPixels is for bands that are only passed on, and should stay in the cache.
+	passThroughPixels = 1 << 16
 
-	// Faults are judged with these rows above and below a band. Borders are dealt with
-	// before, as they must be gone from those rows, and look further ahead still.
-	rowsAbove, faultLookAhead, borderLookAhead = 16, 32, 64
+	// Defects are sought with these rows of context above and below a band. Borders must
+	// be gone from those rows, so they are removed first, with a look-ahead of their own.
+	rowsAbove, defectLookAhead, borderLookAhead = 16, 32, 64
 )
 
 // Cleaner holds the rows in a ring. Rows that it has handed on stay valid, and may
@@ -44,15 +48,15 @@ type Cleaner struct {
 	ring      ring
 	bandRows  int
 	repairing bool
-	// handed counts the rows that are done, and bordered those without borders.
-	handed, bordered int
+	// delivered counts the rows that are done, and borderFree those whose borders are removed.
+	delivered, borderFree int
 	// stale says that the rows handed on have another scale than the rest.
 	stale bool
 
 	padding    padding
 	collimator collimator
 	survey     survey
-	lines      lines
+	defects    defectFinder
 	spikes     spikes
 }
 
@@ -69,13 +73,13 @@ type Band struct {
 func (c *Cleaner) Begin(kernels *kernel.Set, region image.Rectangle, overlap bool) {
 	width, height := region.Dx(), region.Dy()
 	c.region = region
-	c.handed, c.bordered, c.stale = 0, 0, false
+	c.delivered, c.borderFree, c.stale = 0, 0, false
 	c.repairing = c.Enabled && width <= MaxWidth
-	c.bandRows = max(plainPixels/width&^(kernel.CellSide-1), kernel.CellSide)
+	c.bandRows = max(passThroughPixels/width&^(kernel.CellSide-1), kernel.CellSide)
 	capacity := c.bandRows
 	if c.repairing {
 		c.bandRows = min(max(bandPixels/width&^(kernel.BlockSide-1), minBandRows), maxBandRows)
-		capacity = rowsAbove + c.bandRows + faultLookAhead + borderLookAhead
+		capacity = rowsAbove + c.bandRows + defectLookAhead + borderLookAhead
 	}
 	if overlap {
 		capacity += c.bandRows
@@ -87,8 +91,8 @@ func (c *Cleaner) Begin(kernels *kernel.Set, region image.Rectangle, overlap boo
 		c.padding.reset(width, capacity)
 		c.collimator.reset(width, height, capacity)
 		c.survey.reset(kernels, width, capacity, c.bandRows)
-		c.lines.reset(width, capacity)
-		c.spikes.reset(width, min(capacity, c.bandRows+faultLookAhead+borderLookAhead))
+		c.defects.reset(width, capacity)
+		c.spikes.reset(width, min(capacity, c.bandRows+defectLookAhead+borderLookAhead))
 	}
 }
 
@@ -96,9 +100,9 @@ func (c *Cleaner) Begin(kernels *kernel.Set, region image.Rectangle, overlap boo
 func (c *Cleaner) Wanted() int {
 	rows := c.bandRows
 	if c.repairing {
-		rows += faultLookAhead + borderLookAhead
+		rows += defectLookAhead + borderLookAhead
 	}
-	return c.handed + min(rows, c.height-c.handed)
+	return c.delivered + min(rows, c.height-c.delivered)
 }
 
 // Fill returns the place for row y.
@@ -114,15 +118,15 @@ func (c *Cleaner) Filled(y, usable int) {
 	r.usable, r.changed = usable, false
 	if c.repairing {
 		// Now, while the rows are in the nearest caches.
-		r.patchy = y%probeSpacing == probeReach && mayBePatchy(r.samples)
-		c.collimator.see(&c.ring, y)
-		c.survey.anticipate(&c.ring, y, c.height)
+		r.mayBeConstant = y%probeSpacing == probeReach && mayHoldConstantSquare(r.samples)
+		c.collimator.addRow(&c.ring, y)
+		c.survey.precompute(&c.ring, y, c.height)
 	}
 }
 
 // Rescale multiplies the rows that are not yet handed on, up to row filled.
 func (c *Cleaner) Rescale(factor float32, filled int) {
-	for y := c.handed; y < filled; y++ {
+	for y := c.delivered; y < filled; y++ {
 		row := c.Row(y)
 		for x := range row {
 			row[x] *= factor
@@ -131,23 +135,23 @@ func (c *Cleaner) Rescale(factor float32, filled int) {
 	c.stale = true
 	c.padding.rescale(factor)
 	c.collimator.rescale(factor)
-	c.spikes.rival *= factor
+	c.spikes.sharpest *= factor
 }
 
 // Next cleans the next band. The samples are the stored ones times scale.
 func (c *Cleaner) Next(scale float64) Band {
 	filled := c.Wanted()
-	band, bordered := Band{Top: c.handed, Bottom: filled}, filled
+	band, borderFree := Band{Top: c.delivered, Bottom: filled}, filled
 	if c.repairing && filled < c.height {
-		bordered = filled - borderLookAhead
-		band.Bottom = bordered - faultLookAhead
+		borderFree = filled - borderLookAhead
+		band.Bottom = borderFree - defectLookAhead
 	}
 	first := band.Top
 	if c.repairing && !c.stale {
 		first = max(first-rowsAbove, 0)
 	}
-	c.show(&c.ring, first, filled)
-	c.top, c.bottom = c.bordered, bordered
+	c.setRows(&c.ring, first, filled)
+	c.top, c.bottom = c.borderFree, borderFree
 	if c.repairing {
 		band.AfterBorder = c.removeBorders()
 	}
@@ -156,31 +160,31 @@ func (c *Cleaner) Next(scale float64) Band {
 	}
 	c.top, c.bottom = band.Top, band.Bottom
 	if c.repairing {
-		c.show(&c.ring, first, bordered)
+		c.setRows(&c.ring, first, borderFree)
 		c.survey.collect(&c.window, c.stale || c.Calibration != nil)
-		c.repairFaults(float32(scale))
+		c.repairDefects(float32(scale))
 	}
 	for y := band.Top; y < band.Bottom; y++ {
 		band.Used += int64(c.row(y).used())
 	}
 	band.Repaired, c.repaired = c.repaired, 0
-	c.handed, c.bordered, c.stale = band.Bottom, bordered, false
+	c.delivered, c.borderFree, c.stale = band.Bottom, borderFree, false
 	return band
 }
 
-// repairFaults works on a surveyed window whose stored values are unit apart.
-func (c *Cleaner) repairFaults(unit float32) {
-	repairLines := func() bool {
-		found := c.lines.repair(&c.window, &c.survey)
+// repairDefects works on a surveyed window. unit is one step of the stored samples, after scaling.
+func (c *Cleaner) repairDefects(unit float32) {
+	repairRowsAndColumns := func() bool {
+		found := c.defects.repair(&c.window, &c.survey)
 		if found {
-			c.survey.take(&c.window)
+			c.survey.remeasure(&c.window)
 		}
 		return found
 	}
-	repairLines()
-	// Hot pixels make their lines as rough as a dead one, and hide it.
+	repairRowsAndColumns()
+	// Hot pixels make their rows and columns as rough as a dead one, which then does not stand out.
 	if c.spikes.repair(&c.window, &c.survey, unit) > 1 {
-		if c.survey.take(&c.window); repairLines() {
+		if c.survey.remeasure(&c.window); repairRowsAndColumns() {
 			c.spikes.repair(&c.window, &c.survey, unit)
 		}
 	}
@@ -194,7 +198,7 @@ func (c *Cleaner) removeBorders() bool {
 	if !afterPadding && !afterCollimator {
 		return false
 	}
-	for y := c.handed; y < c.top; y++ {
+	for y := c.delivered; y < c.top; y++ {
 		c.row(y).leaveOut(0, c.width)
 	}
 	return true
@@ -204,7 +208,7 @@ func (c *Cleaner) removeBorders() bool {
 func (c *Cleaner) Row(y int) []float32 { return c.ring.row(y).samples }
 
 // Padded returns row y followed by NaNs, up to a whole number of vectors.
-func (c *Cleaner) Padded(y int) []float32 { return c.ring.row(y).fenced[1:] }
+func (c *Cleaner) Padded(y int) []float32 { return c.ring.row(y).guarded[1:] }
 
 // Window points w at the eight rows from top on, a multiple of four, unless they have hidden pixels.
 func (c *Cleaner) Window(w *kernel.Window, top, left int) bool {
@@ -237,6 +241,7 @@ func isNaN(v float32) bool { return v != v }
 
 // FillNaN leaves a row out.
 func FillNaN(row []float32) {
+	// Doubling copies fill faster than a loop, once there is something to copy.
 	const seed = 16
 	for i := range min(len(row), seed) {
 		row[i] = nan

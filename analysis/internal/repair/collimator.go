@@ -5,12 +5,26 @@ import (
 )
 
 const (
-	// mapHistory is how many rows above the window the map remembers.
+	// The map has about mapColumns to twice as many, with its points a power of two apart within
+	// these spacings. A finer map would place the edge better, and cost time on every frame.
+	mapColumns, minMapSpacing, maxMapSpacing = 128, 4, 16
+	// mapHistory is how many rows above the window the map keeps, to follow an edge from band to band.
 	mapHistory = 128
-	// foot is the height, from the border's level to the picture's mean, at which the field begins.
-	foot = 0.2
-	// maxPenumbra is the most that is left out inside the field, which the look-ahead must cover.
+	// edgeLevel is the height, from the border's level to the picture's mean, at which the field
+	// begins. It is low, so that dark parts of the specimen stay inside.
+	edgeLevel = 0.2
+	// maxPenumbra is the most that is left out inside the field, which borderLookAhead must cover.
 	maxPenumbra = 56
+
+	// A border has a run of minBorderPoints along the frame's edge, with steps under maxBorderStep
+	// of the contrast. A dark place in a texture is seldom so even for long.
+	minBorderPoints, maxBorderStep = 4, 0.1
+	// levelRefinements: the first threshold comes from the extremes, and the second from the means.
+	levelRefinements = 2
+	// The quick test of convexity reads every quickRowStep-th row of the map. It allows freeCrossings
+	// of the threshold in a row, twice what a convex field has, and one more for every pointsPerCrossing.
+	// It only saves time, so it is generous.
+	quickRowStep, freeCrossings, pointsPerCrossing = 4, 4, 16
 )
 
 // collimator finds a convex field of view in a featureless border, dark or bright.
@@ -31,23 +45,23 @@ type collimator struct {
 }
 
 type point struct {
-	// level is the median of 2×2 pixels, and grain their mean difference.
-	level, grain float32
+	// level is the median of 2×2 pixels, and noise their mean difference.
+	level, noise float32
 	// depth is the distance into the field, in pixels.
 	depth float32
 	part  int32
 }
 
-// field has levels that are multiplied by sign, so that the border is always the lower.
+// field holds the mean levels outside and inside the field of view. They are multiplied by sign, so that the border is always the lower.
 type field struct{ sign, border, picture float32 }
 
-func (f field) threshold() float32 { return f.border + foot*(f.picture-f.border) }
+func (f field) threshold() float32 { return f.border + edgeLevel*(f.picture-f.border) }
 
 func (f field) isBorder(l levels) bool { return l.times(f.sign).high < f.threshold() }
 
 func (c *collimator) reset(width, height, rows int) {
 	c.width, c.height, c.firstRow, c.current = width, height, 0, field{}
-	for c.spacing = 4; c.spacing < 16 && 2*c.spacing <= width/128; {
+	for c.spacing = minMapSpacing; c.spacing < maxMapSpacing && 2*c.spacing <= width/mapColumns; {
 		c.spacing *= 2
 	}
 	c.columns = c.pointsIn(width)
@@ -61,7 +75,7 @@ func (c *collimator) reset(width, height, rows int) {
 func (c *collimator) rescale(factor float32) {
 	for i := range c.points {
 		c.points[i].level *= factor
-		c.points[i].grain *= factor
+		c.points[i].noise *= factor
 	}
 	for row, levels := range c.rowLevels {
 		c.rowLevels[row] = levels.times(factor)
@@ -72,7 +86,7 @@ func (c *collimator) rescale(factor float32) {
 
 // remove leaves out the window's border, and reports whether all above it was border too.
 func (c *collimator) remove(w *window) (afterBorder bool) {
-	if !c.large() {
+	if !c.largeEnough() {
 		return false
 	}
 	c.update(w)
@@ -90,7 +104,7 @@ func (c *collimator) remove(w *window) (afterBorder bool) {
 		if before == -sign || !found || !c.trace(w, f, before != 0, f.isBorder(above)) {
 			continue
 		}
-		if margin, isCollimator := c.judge(f, before != 0); isCollimator {
+		if margin, isCollimator := c.verify(f, before != 0); isCollimator {
 			c.current = f
 			c.outline.leaveOut(w, margin)
 			return w.top > 0 && before == 0 && f.isBorder(above)
@@ -118,16 +132,15 @@ func (c *collimator) eachEdgePoint(visit func(level float32)) {
 	}
 }
 
-// estimate returns the two levels, if a stretch of the frame's edge stays at the lower.
+// estimate returns the levels of the border and the picture, if a run along the frame's edge stays at the lower.
 func (c *collimator) estimate(sign float32, all levels) (f field, found bool) {
 	f = field{sign, all.low, all.high}
-	for range 2 {
+	for range levelRefinements {
 		var border, picture mean
-		// The stretch must be calm too, which a dark place in a texture seldom is for long.
-		threshold, calm := f.threshold(), 0.1*(f.picture-f.border)
+		threshold, maxChange := f.threshold(), maxBorderStep*(f.picture-f.border)
 		run, longest, previous := 0, 0, nan
 		c.eachEdgePoint(func(level float32) {
-			if run++; !(kernel.Abs(level-previous) < calm) {
+			if run++; !(kernel.Abs(level-previous) < maxChange) {
 				run = 1
 			}
 			if previous = level; sign*level < threshold {
@@ -137,7 +150,7 @@ func (c *collimator) estimate(sign float32, all levels) (f field, found bool) {
 				run = 0
 			}
 		})
-		if longest < 4 || longest*c.spacing < pictureDepth {
+		if longest < minBorderPoints || longest*c.spacing < minPictureDepth {
 			return f, false
 		}
 		for _, p := range c.points {
@@ -148,34 +161,20 @@ func (c *collimator) estimate(sign float32, all levels) (f field, found bool) {
 		}
 		f.border, f.picture = border.value(), picture.value()
 	}
-	return f, f.picture > f.border && c.isTwoLevel(f)
+	return f, f.picture > f.border && c.looksConvex(f)
 }
 
-// isTwoLevel is a quick test that the border and the field each hang together. Along
+// looksConvex is a quick test that the border and the field are each connected. Along
 // a row, a convex field begins and ends only once.
-func (c *collimator) isTwoLevel(f field) bool {
+func (c *collimator) looksConvex(f field) bool {
 	threshold, changes, rows := f.threshold(), 0, 0
-	for row := 0; row < c.rows(); row += 4 {
-		lit := false
+	for row := 0; row < c.rows(); row += quickRowStep {
+		inField := false
 		for _, p := range c.points[row*c.columns:][:c.columns] {
-			changes += count(lit != (f.sign*p.level >= threshold))
-			lit = f.sign*p.level >= threshold
+			changes += count(inField != (f.sign*p.level >= threshold))
+			inField = f.sign*p.level >= threshold
 		}
 		rows++
 	}
-	return changes <= rows*(4+c.columns/16)
+	return changes <= rows*(freeCrossings+c.columns/pointsPerCrossing)
 }
-
-type mean struct {
-	sum float32
-	n   int
-}
-
-func (m *mean) add(v float32) {
-	if !isNaN(v) {
-		m.sum, m.n = m.sum+v, m.n+1
-	}
-}
-
-// value is NaN without any.
-func (m *mean) value() float32 { return m.sum / float32(m.n) }

@@ -2,8 +2,19 @@ package repair
 
 import (
 	"image"
+)
 
-	"isograin/analysis/internal/kernel"
+// A field of view is one large piece. Lower limits would cut a lone object out of
+// its background; higher ones would miss tight collimation.
+const (
+	// minLargestPart is its share of all the points above the threshold. The rest may be markers or noise.
+	minLargestPart = 0.95
+	// It spans 1/fieldSideDivisor of the frame's shorter side, each way.
+	fieldSideDivisor = 3
+	// Its outline is half of that side long, or else ampleOutline pixels.
+	ampleOutline = 128
+	// The corner of a tilted field, still widening at the window's last row, counts from this many pixels across.
+	minCornerWidth = 96
 )
 
 // largestPart numbers the connected parts of the map that lie above the threshold.
@@ -45,7 +56,7 @@ func (c *collimator) largestPart(f field) (largest int32, size, all int) {
 // one piece that is too large for a specimen.
 func (c *collimator) trace(w *window, f field, continued, blankAbove bool) bool {
 	part, size, all := c.largestPart(f)
-	if size == 0 || size*20 < all*19 {
+	if size == 0 || !atLeast(size, all, minLargestPart) {
 		return false
 	}
 	c.outline.begin()
@@ -74,74 +85,10 @@ func (c *collimator) trace(w *window, f field, continued, blankAbove bool) bool 
 	switch {
 	case continued:
 		return true
-	case begins && (!blankAbove || box.Min.Y >= w.bottom) || c.outline.length < float32(min(side/2, 128)):
+	case begins && (!blankAbove || box.Min.Y >= w.bottom) || c.outline.length < float32(min(side/2, ampleOutline)):
 		return false
-	case begins && !finished && chord == widest && chord >= 96:
-		return true // the tip of a tilted field
+	case begins && !finished && chord == widest && chord >= minCornerWidth:
+		return true
 	}
-	return widest >= side/3 && (!finished || box.Dy() >= min(side, seen.Dy())/3)
-}
-
-// judge reports whether the outline is a collimator's, and how far its shadow reaches inside.
-func (c *collimator) judge(f field, continued bool) (margin float32, isCollimator bool) {
-	spacing, step := float32(c.spacing), f.picture-f.border
-	var rings [maxPenumbra / 4]mean
-	var border, grain, rim, inside mean
-	for i := range c.points {
-		p := &c.points[i]
-		p.depth = c.outline.depth(c.x(i%c.columns), c.y(i/c.columns))
-		height := (f.sign*p.level - f.border) / step
-		if isNaN(height) {
-			continue
-		}
-		lit := float32(count(height >= foot))
-		switch ring := min(p.depth/spacing, float32(len(rings))); {
-		case ring < 0:
-			border.add(min(kernel.Abs(height), 0.5))
-			grain.add(p.grain / step)
-		case int(ring) < len(rings):
-			rings[int(ring)].add(height)
-			if ring >= 1 && ring < 3 {
-				rim.add(lit)
-			}
-			fallthrough
-		default:
-			inside.add(lit)
-		}
-	}
-	// The edge is steep, and ends where the picture stops rising.
-	rise := 0
-	for rise < len(rings)-1 && rings[rise].value() < 0.8*min(rings[min(2*rise+2, len(rings)-1)].value(), 1) {
-		rise++
-	}
-	margin = min(float32(2*rise+1)*spacing, maxPenumbra)
-	side := min(c.width, c.height)
-	steep := rise*c.spacing <= max(min(16, side/12), side/24) && rings[rise].value() > 0.5
-	flat, full := float32(0.07), float32(0.95)
-	if continued {
-		flat, full, steep = 0.12, 0.8, true
-	}
-	return margin, steep && border.value() < flat && grain.value() < 3*flat && !(rim.value() < full) && inside.value() >= full-0.1 && c.pictureIsInside(margin, inside.n, continued)
-}
-
-// pictureIsInside tells a collimator from the outline of a binary shape, and from a specimen beside an open beam.
-func (c *collimator) pictureIsInside(margin float32, inside int, continued bool) bool {
-	var grainy, outerGrain, outerChange, innerChange mean
-	for i, p := range c.points[:len(c.points)-c.columns-1] {
-		if next := c.points[i+c.columns+1]; i%c.columns == c.columns-1 || isNaN(p.level) {
-			continue
-		} else if change := kernel.Abs(p.level - next.level); min(p.depth, next.depth) > margin {
-			grainy.add(float32(count(p.grain > 0)))
-			innerChange.add(change)
-		} else if max(p.depth, next.depth) < -margin {
-			outerGrain.add(p.grain)
-			outerChange.add(change)
-		}
-	}
-	// A blade may let a faint texture through, but no detector would show one of a millionth.
-	faintness := outerChange.value() / innerChange.value()
-	texturedOutside := outerChange.value() > outerGrain.value() && (faintness > 1.0/3 || faintness < 1e-6)
-	// A spot of light, or a lone cell, would leave little.
-	roomy := grainy.n*8 >= count(c.height == c.y(c.rows()-1)+2 && c.firstRow == 0)*len(c.points) && grainy.n*4 >= inside
-	return !texturedOutside && (continued || grainy.value() > 0.25 && roomy)
+	return widest >= side/fieldSideDivisor && (!finished || box.Dy() >= min(side, seen.Dy())/fieldSideDivisor)
 }

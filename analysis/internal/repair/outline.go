@@ -5,10 +5,10 @@ import (
 	"math"
 )
 
-// outline is the convex hull of one stretch in each of some rows.
+// outline is the convex hull of one interval in each of some rows.
 type outline struct {
 	left, right []image.Point
-	// sides leaves out those that only follow the edge of what was seen.
+	// sides leaves out those that only follow the edge of the map.
 	sides []side
 	// length is that of the sides together.
 	length float32
@@ -30,7 +30,7 @@ func (o *outline) begin() {
 	o.left, o.right, o.sides, o.length = o.left[:0], o.right[:0], o.sides[:0], 0
 }
 
-// add takes the next row's stretch.
+// add takes the next row's interval.
 func (o *outline) add(left, right, y int) {
 	o.left, o.right = extendChain(o.left, image.Pt(left, y), 1), extendChain(o.right, image.Pt(right, y), -1)
 }
@@ -55,8 +55,9 @@ func (o *outline) close(seen image.Rectangle) {
 		}
 		length := float32(math.Hypot(float64(b.X-a.X), float64(b.Y-a.Y)))
 		x, y := float32(b.Y-a.Y)/length, float32(a.X-b.X)/length
-		// The slack keeps the points on a side inside, whatever the rounding.
-		o.sides = append(o.sides, side{x, y, 0.01 - x*float32(a.X), a.Y})
+		// This much of a pixel keeps the points on a side inside, whatever the rounding.
+		const slack = 0.01
+		o.sides = append(o.sides, side{x, y, slack - x*float32(a.X), a.Y})
 		o.length += length
 	}
 	for i := 1; i < len(o.left); i++ {
@@ -79,8 +80,8 @@ func (o *outline) depth(x, y int) float32 {
 	return least
 }
 
-// stretch returns the columns of a row that lie at least margin inside.
-func (o *outline) stretch(y int, margin float32, width int) (from, to int) {
+// interval returns the columns of a row that lie at least margin inside.
+func (o *outline) interval(y int, margin float32, width int) (from, to int) {
 	left, right := float32(0), float32(width)
 	for _, s := range o.sides {
 		switch lack := margin - s.depth(0, y); {
@@ -100,7 +101,7 @@ func (o *outline) stretch(y int, margin float32, width int) (from, to int) {
 
 func (o *outline) leaveOut(w *window, margin float32) {
 	for y := w.top; y < w.bottom; y++ {
-		from, to := o.stretch(y, margin, w.width)
+		from, to := o.interval(y, margin, w.width)
 		w.row(y).leaveOut(0, from)
 		w.row(y).leaveOut(to, w.width)
 	}

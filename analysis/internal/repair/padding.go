@@ -3,17 +3,23 @@ package repair
 import "image"
 
 const (
-	// A constant area is noticed by a square of this reach around a point of a grid,
+	// A constant area is found where it holds the square within probeReach of a point of a grid,
+	// or edgeRun pixels along the frame's edge. Noise does not repeat a value so often by chance,
+	// and a finer grid would cost time on every clean frame.
 	probeSpacing, probeReach = 8, 3
-	// or by this many pixels along the frame's edge.
-	edgeRun = 24
-	// maxFillers bounds the values that are followed.
-	maxFillers = 16
+	edgeRun                  = 24
+	// maxFillValues bounds the values that are followed, and so the time on a drawing of many flat shapes.
+	maxFillValues = 16
+	// Earlier bands were all padding if it held this much of their probes. The slack
+	// is for the probes along the frame's edge, whose squares do not fit.
+	minPaddedPercent = 90
+	// stackPerSide bounds the flood fill's stack. A convex area needs far less.
+	stackPerSide = 4
 )
 
 // padding finds areas of one value that are no part of the picture.
 type padding struct {
-	fillers []filler
+	values []fillValue
 	// probes counts the grid's points in the rows treated so far.
 	probes  int
 	removed bool
@@ -22,8 +28,8 @@ type padding struct {
 	grown   Bits
 }
 
-// filler is a value that fills areas, and what their edges look like so far.
-type filler struct {
+// fillValue is a value that fills areas, and what their edges look like so far.
+type fillValue struct {
 	value float32
 	// probes counts the grid's points on it in earlier windows, and fresh those in this one.
 	probes, fresh int
@@ -33,42 +39,42 @@ type filler struct {
 
 func (p *padding) reset(width, rows int) {
 	*p = padding{
-		fillers: Resize(p.fillers, maxFillers)[:0], line: Resize(p.line, rows),
-		stack: Resize(p.stack, 4*(width+rows))[: 0 : 4*(width+rows)], grown: Resize(p.grown, (width+63)/64),
+		values: Resize(p.values, maxFillValues)[:0], line: Resize(p.line, rows),
+		stack: Resize(p.stack, stackPerSide*(width+rows))[: 0 : stackPerSide*(width+rows)], grown: Resize(p.grown, (width+63)/64),
 	}
 }
 
 func (p *padding) rescale(factor float32) {
-	for i := range p.fillers {
-		p.fillers[i].value *= factor
+	for i := range p.values {
+		p.values[i].value *= factor
 	}
 }
 
-func (p *padding) find(value float32) *filler {
-	for i := range p.fillers {
-		if p.fillers[i].value == value {
-			return &p.fillers[i]
+func (p *padding) find(value float32) *fillValue {
+	for i := range p.values {
+		if p.values[i].value == value {
+			return &p.values[i]
 		}
 	}
 	return nil
 }
 
-// note counts a sighting of a constant area. If need be, it replaces the rarest value.
-func (p *padding) note(value float32) *filler {
+// record returns the entry of a value. If the list is full, a new one replaces the rarest.
+func (p *padding) record(value float32) *fillValue {
 	if f := p.find(value); f != nil {
 		return f
 	}
-	if len(p.fillers) < maxFillers {
-		p.fillers = append(p.fillers, filler{value: value})
-		return &p.fillers[len(p.fillers)-1]
+	if len(p.values) < maxFillValues {
+		p.values = append(p.values, fillValue{value: value})
+		return &p.values[len(p.values)-1]
 	}
-	rarest := &p.fillers[0]
-	for i := range p.fillers {
-		if f := &p.fillers[i]; f.probes+f.fresh < rarest.probes+rarest.fresh {
+	rarest := &p.values[0]
+	for i := range p.values {
+		if f := &p.values[i]; f.probes+f.fresh < rarest.probes+rarest.fresh {
 			rarest = f
 		}
 	}
-	*rarest = filler{value: value}
+	*rarest = fillValue{value: value}
 	return rarest
 }
 
@@ -78,27 +84,26 @@ func (p *padding) remove(w *window) (afterPadding bool) {
 		w.row(y).unmark()
 	}
 	seen := p.removed
-	w.eachPatch(func(x, y int) {
-		if f := p.note(w.at(x, y)); y < w.bottom {
+	w.eachConstantSquare(func(x, y int) {
+		if f := p.record(w.at(x, y)); y < w.bottom {
 			f.fresh++
 		}
 		seen = true
 	})
 	w.eachEdgeRun(func(x, y int) {
-		p.note(w.at(x, y)).edges.outer += edgeRun
+		p.record(w.at(x, y)).edges.frameEdge += edgeRun
 		seen = true
 	})
 	if seen {
-		p.scan(w)
+		p.followTransects(w)
 	}
 	margin, found := 0, false
-	for i := range p.fillers {
-		f := &p.fillers[i]
+	for i := range p.values {
+		f := &p.values[i]
 		f.treatment = f.edges.treatment(min(w.width, w.height))
 		found = found || f.treatment != kept
 		if f.treatment == leftOut {
-			// Patches do not fit along the frame's edge.
-			afterPadding = afterPadding || !p.removed && p.probes > 0 && f.probes >= p.probes*9/10
+			afterPadding = afterPadding || !p.removed && p.probes > 0 && f.probes >= p.probes*minPaddedPercent/100
 			margin, p.removed = max(margin, f.edges.margin()), true
 		}
 		f.probes, f.fresh = f.probes+f.fresh, 0
@@ -111,7 +116,7 @@ func (p *padding) remove(w *window) (afterPadding bool) {
 	return afterPadding
 }
 
-func mayBePatchy(row []float32) bool {
+func mayHoldConstantSquare(row []float32) bool {
 	for x := 0; x+2*probeReach < len(row); x += probeSpacing {
 		if probe := (*[2*probeReach + 1]float32)(row[x:]); probe[0] == probe[probeReach] && probe[0] == probe[2*probeReach] {
 			return true
@@ -120,11 +125,11 @@ func mayBePatchy(row []float32) bool {
 	return false
 }
 
-// eachPatch calls found for the grid's points that lie in a constant square.
-func (w *window) eachPatch(found func(x, y int)) {
+// eachConstantSquare calls found for the grid's points that lie in a constant square.
+func (w *window) eachConstantSquare(found func(x, y int)) {
 	for y := w.top + probeReach; y+probeReach < w.last; y += probeSpacing {
-		row, patchy := w.row(y).samples, w.row(y).patchy
-		for x := probeReach; x+probeReach < len(row) && patchy; x += probeSpacing {
+		row, mayBeConstant := w.row(y).samples, w.row(y).mayBeConstant
+		for x := probeReach; x+probeReach < len(row) && mayBeConstant; x += probeSpacing {
 			if v := row[x]; v == row[x-probeReach] && v == row[x+probeReach] && w.constantAround(x, y) {
 				found(x, y)
 			}
@@ -167,7 +172,7 @@ func (w *window) eachEdgeRun(found func(x, y int)) {
 	}
 }
 
-// mark marks all that is connected to a sighting, or to the padding above.
+// mark marks all that is connected to a constant square or edge run, or to the padding above.
 func (p *padding) mark(w *window) {
 	from := func(x, y int) {
 		if f := p.find(w.at(x, y)); f != nil && f.treatment != kept {
@@ -175,18 +180,18 @@ func (p *padding) mark(w *window) {
 		}
 	}
 	for x := 0; w.top > w.first && x < w.width; x++ {
-		if w.row(w.top - 1).filler.has(x) {
+		if w.row(w.top - 1).padding.has(x) {
 			from(x, w.top)
 		}
 	}
 	w.eachEdgeRun(from)
-	w.eachPatch(from)
+	w.eachConstantSquare(from)
 }
 
-func (p *padding) flood(w *window, start image.Point, f *filler) {
+func (p *padding) flood(w *window, start image.Point, f *fillValue) {
 	marks := func(r *row) Bits {
 		if f.treatment == leftOut {
-			return r.filler
+			return r.padding
 		}
 		return r.hidden
 	}
@@ -205,7 +210,7 @@ func (p *padding) flood(w *window, start image.Point, f *filler) {
 			to++
 		}
 		marks(r).set(from, to)
-		r.padded, r.hides = r.padded || f.treatment == leftOut, r.hides || f.treatment != leftOut
+		r.hasPadding, r.hides = r.hasPadding || f.treatment == leftOut, r.hides || f.treatment != leftOut
 		for _, y := range [2]int{at.Y - 1, at.Y + 1} {
 			if y < w.top || y >= w.last {
 				continue
@@ -227,7 +232,7 @@ func (p *padding) leaveOut(w *window, margin int) {
 	for y := w.top; y < w.bottom; y++ {
 		clear(p.grown)
 		for near := max(y-margin, w.first); near <= min(y+margin, w.last-1); near++ {
-			for i, word := range w.row(near).filler {
+			for i, word := range w.row(near).padding {
 				p.grown[i] |= word
 			}
 		}

@@ -10,47 +10,47 @@ import (
 // the only step that touches every pixel.
 type survey struct {
 	kernels *kernel.Set
-	// findings is of the current band, and coming of the rows that were filled since,
+	// roughness is that of the current band, and pending that of the rows that were filled since,
 	// from the next band's top on.
-	findings
-	coming findings
+	roughness
+	pending roughness
 	// columns counts the blocks in a row of them.
 	columns int
-	// The coming columnSums are kept for each band of bandRows, from row comingTop on.
-	bandRows, comingTop int
-	slab                kernel.Slab
-	nothing             []float32
+	// The pending columnSums are kept for each band of bandRows, from row comingTop on.
+	bandRows, pendingTop int
+	slab                 kernel.Slab
+	nanRow               []float32
 }
 
-// findings has the blocks, and each line's sum of |L|.
-type findings struct {
+// roughness has the blocks, and the sum of |L| in each column and each row.
+type roughness struct {
 	blocks              []kernel.Block
 	columnSums, rowSums []float32
 }
 
 func (s *survey) reset(kernels *kernel.Set, width, rows, bandRows int) {
-	s.kernels, s.columns, s.bandRows, s.comingTop = kernels, blocksIn(width), bandRows, 0
+	s.kernels, s.columns, s.bandRows, s.pendingTop = kernels, blocksIn(width), bandRows, 0
 	padded := s.columns * kernel.BlockSide
-	for _, f := range [2]*findings{&s.findings, &s.coming} {
+	for _, f := range [2]*roughness{&s.roughness, &s.pending} {
 		f.blocks, f.rowSums = Resize(f.blocks, s.columns*blocksIn(rows))[:0], Resize(f.rowSums, rows+kernel.BlockSide)[:0]
 	}
-	s.columnSums, s.coming.columnSums = Resize(s.columnSums, padded), Resize(s.coming.columnSums, padded*(rows/bandRows+1))
-	clear(s.coming.columnSums)
-	s.nothing = Resize(s.nothing, padded+2)
-	FillNaN(s.nothing)
+	s.columnSums, s.pending.columnSums = Resize(s.columnSums, padded), Resize(s.pending.columnSums, padded*(rows/bandRows+1))
+	clear(s.pending.columnSums)
+	s.nanRow = Resize(s.nanRow, padded+2)
+	FillNaN(s.nanRow)
 }
 
-// anticipate surveys the row of blocks that row y completes, on the chance that it has no border.
-func (s *survey) anticipate(g *ring, y, height int) {
-	for top := s.comingTop + len(s.coming.rowSums); top < height && (y >= top+kernel.BlockSide || y == height-1); top += kernel.BlockSide {
+// precompute surveys the row of blocks that row y completes, in case it has no border to be removed.
+func (s *survey) precompute(g *ring, y, height int) {
+	for top := s.pendingTop + len(s.pending.rowSums); top < height && (y >= top+kernel.BlockSide || y == height-1); top += kernel.BlockSide {
 		for i := range s.slab.Rows {
-			if s.slab.Rows[i] = s.nothing; top-1+i >= 0 && top-1+i < height {
-				s.slab.Rows[i] = g.row(top - 1 + i).fenced
+			if s.slab.Rows[i] = s.nanRow; top-1+i >= 0 && top-1+i < height {
+				s.slab.Rows[i] = g.row(top - 1 + i).guarded
 			}
 		}
-		blocks := s.coming.blocks[:len(s.coming.blocks)+s.columns]
-		s.run(blocks[len(s.coming.blocks):], s.coming.columnSums[(top-s.comingTop)/s.bandRows*len(s.columnSums):])
-		s.coming.blocks, s.coming.rowSums = blocks, append(s.coming.rowSums, s.slab.RowSums[:]...)
+		blocks := s.pending.blocks[:len(s.pending.blocks)+s.columns]
+		s.run(blocks[len(s.pending.blocks):], s.pending.columnSums[(top-s.pendingTop)/s.bandRows*len(s.columnSums):])
+		s.pending.blocks, s.pending.rowSums = blocks, append(s.pending.rowSums, s.slab.RowSums[:]...)
 	}
 }
 
@@ -60,9 +60,9 @@ func (s *survey) run(blocks []kernel.Block, columnSums []float32) {
 	s.kernels.Survey(blocks, &s.slab)
 }
 
-// collect surveys the window's band, unless what was anticipated still holds.
+// collect surveys the window's band, unless what was precomputed still holds.
 func (s *survey) collect(w *window, changed bool) {
-	rows, c := w.bottom-w.top, &s.coming
+	rows, c := w.bottom-w.top, &s.pending
 	for y := max(w.top-1, w.first); y < min(w.bottom+1, w.last); y++ {
 		changed = changed || w.row(y).changed
 	}
@@ -76,13 +76,13 @@ func (s *survey) collect(w *window, changed bool) {
 	}
 	c.blocks, c.rowSums = slices.Delete(c.blocks, 0, len(s.blocks)), slices.Delete(c.rowSums, 0, rows)
 	clear(c.columnSums[copy(c.columnSums, c.columnSums[len(s.columnSums):]):])
-	if s.comingTop = w.bottom; changed {
-		s.take(w)
+	if s.pendingTop = w.bottom; changed {
+		s.remeasure(w)
 	}
 }
 
-// take surveys the window's band anew.
-func (s *survey) take(w *window) {
+// remeasure surveys the window's band anew.
+func (s *survey) remeasure(w *window) {
 	clear(s.columnSums)
 	for i := 0; i < len(s.blocks); i += s.columns {
 		s.measure(w, i, s.columns)
@@ -94,8 +94,8 @@ func (s *survey) take(w *window) {
 func (s *survey) measure(w *window, block, count int) {
 	left, top := s.corner(w, block)
 	for i := range s.slab.Rows {
-		if s.slab.Rows[i] = s.nothing; top-1+i >= w.first && top-1+i < w.last {
-			s.slab.Rows[i] = w.row(top - 1 + i).fenced[left:]
+		if s.slab.Rows[i] = s.nanRow; top-1+i >= w.first && top-1+i < w.last {
+			s.slab.Rows[i] = w.row(top - 1 + i).guarded[left:]
 		}
 	}
 	s.run(s.blocks[block:][:count], s.columnSums[left:])
@@ -105,15 +105,23 @@ func (s *survey) corner(w *window, block int) (x, y int) {
 	return block % s.columns * kernel.BlockSide, w.top + block/s.columns*kernel.BlockSide
 }
 
-// textured reports whether the band holds more than white noise on a smooth ground.
+// textured reports whether the band holds more than white noise on a smooth background.
 // It compares second differences of the sums of 2×2 pixels with those of their
-// chequered sums, which white noise and lone faults raise alike.
+// chequered sums, which white noise and lone defects raise alike.
 func (w *window) textured() bool {
-	const samples, lag = 1024, 4
+	const (
+		// The lattice has this many points, and a stride near samples/φ, for the golden ratio φ.
+		samples, stride = 1024, 633
+		// lag is in pixels. It is long enough that the three sums share no pixel, nor a defect.
+		lag = 4
+		// On white noise the two counts are equal, within about √samples = 32. A texture
+		// needs smooth > minRatio·rough + margin, which chance does not reach.
+		minRatio, margin = 1.5, 32
+	)
 	var smooth, rough int
 	for i := range samples {
 		// A Fibonacci lattice, which no periodic pattern follows.
-		x, y := i*633%samples*w.width/samples, w.top+i*(w.bottom-w.top)/samples
+		x, y := i*stride%samples*w.width/samples, w.top+i*(w.bottom-w.top)/samples
 		var plain, chequered float32
 		for j, weight := range [3]float32{1, -2, 1} {
 			x, y := x+(j-1)*lag*(i&1), y+(j-1)*lag*(^i&1)
@@ -127,5 +135,5 @@ func (w *window) textured() bool {
 			rough++
 		}
 	}
-	return 2*smooth > 3*rough+samples/16
+	return float32(smooth) > minRatio*float32(rough)+margin
 }

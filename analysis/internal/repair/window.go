@@ -33,25 +33,25 @@ func (b Bits) NextRun(x, end int) (from, to int) {
 }
 
 type row struct {
-	// fenced is samples with a NaN before them, and NaNs up to beyond the last block.
-	samples, fenced []float32
+	// guarded is samples with NaNs as guards: one before, and the rest up to one past the last block.
+	samples, guarded []float32
 	// usable counts the finite samples.
 	usable int
-	// hidden marks what the finest scale must not use, and filler the constant padding.
-	hidden, filler Bits
-	// hides and padded are false while those have no bit set.
-	hides, padded bool
+	// hidden marks what the finest scale must not use, and padding the constant areas to be left out.
+	hidden, padding Bits
+	// hides and hasPadding are false while those have no bit set.
+	hides, hasPadding bool
 	// changed says that pixels were left out or hidden since it was filled.
 	changed bool
-	// patchy is false for a row of probes of which none can lie in a constant area.
-	patchy bool
+	// mayBeConstant is true only in a row of probes, if one of them may lie in a constant square.
+	mayBeConstant bool
 }
 
 func (r *row) unmark() {
-	if r.hides || r.padded {
+	if r.hides || r.hasPadding {
 		clear(r.hidden)
-		clear(r.filler)
-		r.hides, r.padded = false, false
+		clear(r.padding)
+		r.hides, r.hasPadding = false, false
 	}
 }
 
@@ -108,15 +108,15 @@ func (g *ring) reset(width, capacity int) {
 	clear(g.marks)
 	FillNaN(g.samples[:kernel.Lanes])
 	for i := range g.rows {
-		fenced, marks := g.samples[i*stride+kernel.Lanes-1:][:blocksIn(width)*kernel.BlockSide+2], g.marks[2*i*words:]
+		guarded, marks := g.samples[i*stride+kernel.Lanes-1:][:blocksIn(width)*kernel.BlockSide+2], g.marks[2*i*words:]
 		FillNaN(g.from(i)[width:stride])
-		g.rows[i] = row{samples: fenced[1 : 1+width], fenced: fenced, hidden: marks[:words], filler: marks[words : 2*words]}
+		g.rows[i] = row{samples: guarded[1 : 1+width], guarded: guarded, hidden: marks[:words], padding: marks[words : 2*words]}
 	}
 }
 
 func blocksIn(pixels int) int { return (pixels + kernel.BlockSide - 1) / kernel.BlockSide }
 
-// window is what a step sees: rows first to last−1, of which it treats top to bottom−1.
+// window is the rows that a step may read, first to last−1. It treats the band from top to bottom−1.
 type window struct {
 	width, height            int
 	first, top, bottom, last int
@@ -129,7 +129,7 @@ func (w *window) reset(width, height, capacity int) {
 	*w = window{width: width, height: height, rows: Resize(w.rows, capacity), samples: Resize(w.samples, capacity)}
 }
 
-func (w *window) show(g *ring, first, last int) {
+func (w *window) setRows(g *ring, first, last int) {
 	w.first, w.last = first, last
 	w.rows, w.samples = w.rows[:0], w.samples[:0]
 	for y := first; y < last; y++ {
@@ -153,7 +153,8 @@ func (w *window) at(x, y int) float32 {
 // whole reports whether the window treats the region all at once.
 func (w *window) whole() bool { return w.top == 0 && w.bottom == w.height }
 
-// axis lets one piece of code treat rows and columns.
+// axis lets one piece of code treat rows and columns. In its methods a line is the
+// number of a column if vertical is set, and otherwise that of a row.
 type axis struct {
 	*window
 	vertical bool

@@ -14,22 +14,23 @@ func (c *collimator) rows() int { return len(c.rowLevels) }
 func (c *collimator) x(column int) int { return min(column*c.spacing, c.width-2) }
 func (c *collimator) y(row int) int    { return min((c.firstRow+row)*c.spacing, c.height-2) }
 
-// see adds the map's row, if any, that ends with the frame's row y.
-func (c *collimator) see(g *ring, y int) {
-	if y == 0 || c.y(c.rows()) != y-1 || c.firstRow+c.rows() == c.pointsIn(c.height) || !c.large() {
+// addRow adds the map's row, if any, that ends with the frame's row y.
+func (c *collimator) addRow(g *ring, y int) {
+	if y == 0 || c.y(c.rows()) != y-1 || c.firstRow+c.rows() == c.pointsIn(c.height) || !c.largeEnough() {
 		return
 	}
 	upper, lower := g.row(y-1).samples, g.row(y).samples
 	points, levels := c.points[len(c.points):][:c.columns], noLevels
 	for column := range points {
 		x := c.x(column)
-		points[column] = sample(upper[x], upper[x+1], lower[x], lower[x+1])
+		points[column] = pointOf(upper[x], upper[x+1], lower[x], lower[x+1])
 		levels.add(points[column].level)
 	}
 	c.points, c.rowLevels = c.points[:len(c.points)+c.columns], append(c.rowLevels, levels)
 }
 
-func (c *collimator) large() bool { return min(c.width, c.height) >= 2*pictureDepth }
+// largeEnough reports whether the frame has room for a picture and a border.
+func (c *collimator) largeEnough() bool { return min(c.width, c.height) >= 2*minPictureDepth }
 
 // update drops the map's oldest rows, and its points on padding.
 func (c *collimator) update(w *window) {
@@ -37,13 +38,13 @@ func (c *collimator) update(w *window) {
 	c.points, c.rowLevels = c.points[:copy(c.points, c.points[drop*c.columns:])], c.rowLevels[:copy(c.rowLevels, c.rowLevels[drop:])]
 	c.firstRow += drop
 	for row := range c.rows() {
-		if c.y(row) < w.top || !w.row(c.y(row)).padded {
+		if c.y(row) < w.top || !w.row(c.y(row)).hasPadding {
 			continue
 		}
 		c.rowLevels[row] = noLevels
 		for column := range c.columns {
 			p := &c.points[row*c.columns+column]
-			if w.row(c.y(row)).filler.has(c.x(column)) {
+			if w.row(c.y(row)).padding.has(c.x(column)) {
 				p.level = nan
 			}
 			c.rowLevels[row].add(p.level)
@@ -51,12 +52,13 @@ func (c *collimator) update(w *window) {
 	}
 }
 
-func sample(a, b, c, d float32) point {
+// pointOf describes 2×2 pixels, given row by row.
+func pointOf(a, b, c, d float32) point {
 	// The larger of the two minima and the smaller of the two maxima are the middle two.
 	upper, lower := kernel.Abs(a-b), kernel.Abs(c-d)
 	sum, difference := (a+b)+(c+d), (a+b)-(c+d)
 	level := sum/4 + (kernel.Abs(difference-upper+lower)-kernel.Abs(difference+upper-lower))/8
-	return point{level: level, grain: (upper + lower + kernel.Abs(a-c) + kernel.Abs(b-d)) / 4}
+	return point{level: level, noise: (upper + lower + kernel.Abs(a-c) + kernel.Abs(b-d)) / 4}
 }
 
 // levels is a range. It ignores NaN.
