@@ -4,7 +4,7 @@
 // device's messages to it, and keeps them on disk until they are acknowledged. A [Subscriber] receives messages.
 //
 // Payloads are plain bytes. The command "isograin watch" expects a source's results
-// as JSON on the topic isograin/DEVICE/SOURCE/result; docs/mqtt.md lists the other topics.
+// as JSON on the topic isograin/DEVICE/SOURCE/result; docs/reference/topics.md lists the other topics.
 //
 // Wherever there is a Log field, nil means [slog.Default].
 package transport

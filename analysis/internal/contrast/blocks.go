@@ -20,7 +20,7 @@ type grid struct {
 type variance struct{ x, y, dof float64 }
 
 // These constants were chosen on simulated fields, cells and fibres, for the most
-// power at the promised error rates; docs/methods.md gives the reasoning.
+// power at the promised error rates; README.md gives the reasoning.
 const (
 	// A block doubles if the last doubling raised the estimate by this much in log,
 	stillGrowing = 0.35

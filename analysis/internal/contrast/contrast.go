@@ -1,6 +1,6 @@
 // Package contrast tests isotropy from a pyramid's tile sums. It assumes only that
 // an isotropic texture looks the same after a quarter turn, and takes the variance
-// of its statistics from the tiles themselves. docs/methods.md derives it.
+// of its statistics from the tiles themselves. README.md derives it.
 package contrast
 
 import (

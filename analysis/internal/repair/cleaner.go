@@ -1,7 +1,7 @@
 // Package repair takes artefacts out of a stream of rows: it leaves out padding and
 // collimator borders, and fills in defective pixels, rows and columns. It works on one
 // band of rows after another, so its memory does not grow with the frame's height.
-// docs/methods.md gives the rules.
+// README.md gives the rules.
 //
 // Rows hold single-precision samples. A pixel that is "left out" is NaN, and counts at no
 // scale. A "hidden" one has a value that is good enough for binning, but not for the finest scale.

@@ -1,6 +1,6 @@
 // Package segment finds where a frame is oriented, as its rows stream past. Contrast
 // and Fisher each test windows and hand rows of sites to a Tracer, which makes pixels,
-// regions and a histogram of them. docs/methods.md describes the methods.
+// regions and a histogram of them. README.md describes the methods.
 package segment
 
 import "slices"

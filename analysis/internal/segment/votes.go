@@ -2,7 +2,7 @@ package segment
 
 import "math"
 
-// These constants were chosen on simulated scenes; docs/methods.md gives the reasoning.
+// These constants were chosen on simulated scenes; README.md gives the reasoning.
 const (
 	// A site is oriented if its agreement with the windows that vote, plus votesCount
 	// times their share of all windows around, is above passMark,

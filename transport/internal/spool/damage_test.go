@@ -123,7 +123,7 @@ func TestMissingAndForeignFiles(t *testing.T) {
 	}
 }
 
-// Every later release must open these files. They were written from docs/reference/protocols.md, not by this package.
+// Every later release must open these files. They were written from the format in README.md, not by this package.
 func TestFormat1StaysReadable(t *testing.T) {
 	dir := t.TempDir()
 	snapshotOf(t, "testdata/format1").restore(t, dir)

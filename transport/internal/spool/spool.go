@@ -1,5 +1,5 @@
 // Package spool keeps messages on disk until a broker has acknowledged them.
-// docs/mqtt.md describes its guarantees, and docs/reference/protocols.md its files.
+// docs/reference/delivery.md describes its guarantees, and README.md its files.
 package spool
 
 import (
