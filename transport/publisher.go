@@ -96,7 +96,8 @@ func (p *Publisher) Saved() bool { return p.session.Spool.Saved() }
 // Sync returns nil once every Kept message so far will outlive a power cut too. Without it that takes up to five seconds.
 func (p *Publisher) Sync() error { return p.session.Spool.Sync() }
 
-// Close stops Run and waits for it. What the broker has not acknowledged stays in StateDir for the next publisher.
+// Close stops Run and waits for it. What the broker has not acknowledged stays in StateDir for the next
+// publisher, and is lost if the spool is in memory. To finish the delivery, call Flush first.
 func (p *Publisher) Close() { p.session.Close() }
 
 // Status describes a publisher's connection and its spool.

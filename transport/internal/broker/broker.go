@@ -12,19 +12,22 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
-	"golang.org/x/time/rate"
 
 	"isograin/internal/retry"
 	"isograin/transport/internal/connection"
 )
 
 const (
+	// startTimeout is only reached if the server hangs, so it is generous for a slow board.
 	startTimeout = 30 * time.Second
+	// closeTimeout is all that a stalled subscriber may add to each step of a stop, and closePoll is a small part of it.
 	closeTimeout = time.Second
-	maxClients   = 64
-	// maxPending bounds what is buffered for a subscriber that has stopped reading.
+	closePoll    = 10 * time.Millisecond
+	// maxClients is ample for one box. With maxPending it bounds the memory that clients can take.
+	maxClients = 64
+	// maxPending bounds what is buffered for a subscriber that has stopped reading: two of the largest messages.
 	maxPending = 2 << 20
-	// An absent client's persistent subscriptions are forgotten after this long.
+	// An absent client's persistent subscriptions outlast a night, and are forgotten after this long.
 	sessionExpiry = 24 * time.Hour
 )
 
@@ -51,6 +54,9 @@ type Options struct {
 // Open starts a broker, which must be closed.
 func Open(o Options, log *slog.Logger) (*Broker, error) {
 	listen := o.Listen
+	if !listen.IsValid() {
+		return nil, errors.New("there is no address to listen on, such as 127.0.0.1:1883")
+	}
 	if !listen.Addr().IsLoopback() && (o.Username == "" || o.Password == "") {
 		return nil, fmt.Errorf("%v is not a loopback address, so it needs a login", listen.Addr())
 	}
@@ -62,7 +68,7 @@ func Open(o Options, log *slog.Logger) (*Broker, error) {
 	if err != nil {
 		return nil, err
 	}
-	// JetStream insists on a folder, but every stream is in memory. Removing it
+	// JetStream requires a folder, but every stream is in memory. Removing it
 	// at once leaves nothing behind even after a power cut.
 	defer os.RemoveAll(storeDir)
 
@@ -73,7 +79,7 @@ func Open(o Options, log *slog.Logger) (*Broker, error) {
 	if err != nil {
 		return nil, err
 	}
-	logger := &serverLog{log: log, budget: rate.NewLimiter(rate.Every(time.Minute), 5), fatal: make(chan error, 1)}
+	logger := newServerLog(log)
 	natsServer.SetLogger(logger, false, false)
 	natsServer.Start()
 	b := &Broker{natsServer, netip.AddrPortFrom(listen.Addr(), uint16(options.MQTT.Port)), o.Username, o.Password}
@@ -105,7 +111,7 @@ func (b *Broker) Endpoint() connection.Endpoint {
 // A subscriber that has stalled delays each step by at most closeTimeout.
 func (b *Broker) Close() {
 	for deadline := time.Now().Add(closeTimeout); hasUndelivered(b.server) && time.Now().Before(deadline); {
-		time.Sleep(10 * time.Millisecond)
+		time.Sleep(closePoll)
 	}
 	retry.WaitAtMost(closeTimeout, b.server.Shutdown)
 }

@@ -91,6 +91,7 @@ func TestEmbeddedBrokerDeliversAndRetainsWithoutDiskOrOtherPorts(t *testing.T) {
 }
 
 func TestAbsentSubscriberCannotFillTheEmbeddedBroker(t *testing.T) {
+	t.Parallel()
 	broker, endpoint := startTestBroker(t)
 	absent := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(endpoint.Address).SetClientID("absent").SetCleanSession(false))
 	for _, step := range []func() mqtt.Token{absent.Connect, func() mqtt.Token { return absent.Subscribe("#", 1, nil) }} {
@@ -122,6 +123,7 @@ func TestAbsentSubscriberCannotFillTheEmbeddedBroker(t *testing.T) {
 }
 
 func TestOpenBrokerRefusals(t *testing.T) {
+	t.Parallel()
 	log := testkit.NewOutput(t).Logger()
 	first, _ := startTestBroker(t)
 	if _, err := Open(Options{Listen: first.Address()}, log); !errors.Is(err, ErrPortBusy) {
@@ -141,6 +143,7 @@ func TestBrokerStartsWithoutATemporaryFolder(t *testing.T) {
 }
 
 func TestEmbeddedBrokerDemandsItsLogin(t *testing.T) {
+	t.Parallel()
 	log := testkit.NewOutput(t)
 	broker, err := Open(Options{Listen: anyLoopbackPort, Username: "ann", Password: "hunter2"}, log.Logger())
 	testkit.Must(t, err)
@@ -162,7 +165,8 @@ func TestEmbeddedBrokerDemandsItsLogin(t *testing.T) {
 	}
 }
 
-func TestPicturesAndCommandsPassTheEmbeddedBroker(t *testing.T) {
+func TestPreviewsAndCommandsPassTheEmbeddedBroker(t *testing.T) {
+	t.Parallel()
 	_, endpoint := startTestBroker(t)
 	operator, err := connection.Open(t.Context(), endpoint, mqtt.NewClientOptions())
 	testkit.Must(t, err)
@@ -181,7 +185,7 @@ func TestPicturesAndCommandsPassTheEmbeddedBroker(t *testing.T) {
 	send(connection.Message{Topic: topic.OfDevice("box", "cmd/pause"), Payload: []byte("fresh")})
 	seen.Await("reply/pause pause:fresh", 1)
 	for i := range 3 {
-		p.SetLatest(topic.OfDevice("box", "cam/preview"), bytes.Repeat([]byte("p"), session.MaxPictureBytes))
+		p.SetLatest(topic.OfDevice("box", "cam/preview"), bytes.Repeat([]byte("p"), session.MaxPreviewBytes))
 		seen.Await("cam/preview ppp", i+1)
 	}
 	if seen.Count("pause:stale") > 0 || log.Count("no connection") > 0 {

@@ -3,16 +3,27 @@ package broker
 import (
 	"fmt"
 	"log/slog"
+	"time"
 
 	"golang.org/x/time/rate"
 )
 
-// serverLog passes the server's complaints on, at a bounded rate.
+// A few warnings show what is wrong, and a client that keeps failing cannot fill the log.
+const (
+	warningBurst    = 5
+	warningInterval = time.Minute
+)
+
+// serverLog passes the server's warnings on, at a bounded rate.
 type serverLog struct {
 	log    *slog.Logger
 	budget *rate.Limiter
 	// fatal holds the first error that stopped the server from starting.
 	fatal chan error
+}
+
+func newServerLog(log *slog.Logger) *serverLog {
+	return &serverLog{log: log, budget: rate.NewLimiter(rate.Every(warningInterval), warningBurst), fatal: make(chan error, 1)}
 }
 
 func (l *serverLog) Noticef(string, ...any) {}

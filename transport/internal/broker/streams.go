@@ -21,6 +21,7 @@ const messageStream = "$MQTT_msgs"
 // Left to itself it creates them on disk and without limits: each result would
 // wear the flash, and one subscriber that stops acknowledging would fill the
 // store and block every publisher. It accepts streams that are already there.
+// Their limits add up to 16 MiB, which a small board can spare; half is for the messages themselves.
 var mqttStreams = []server.StreamConfig{
 	{Name: messageStream, Subjects: []string{"$MQTT.msgs.>"}, Retention: server.InterestPolicy, MaxBytes: 8 << 20},
 	{Name: "$MQTT_rmsgs", Subjects: []string{"$MQTT.rmsgs.>"}, MaxMsgsPer: 1, MaxBytes: 4 << 20},

@@ -14,14 +14,19 @@ import (
 )
 
 const (
+	// AtMostOnce and AtLeastOnce are MQTT's QoS levels.
 	AtMostOnce  = 0
 	AtLeastOnce = 1
-	mqtt311     = 4
 	// SubscriptionRefused is the failure code in a SUBACK packet.
 	SubscriptionRefused = 0x80
+	// mqtt311 is the protocol level of MQTT 3.1.1.
+	mqtt311 = 4
 
-	NetworkTimeout   = 10 * time.Second
-	keepAlive        = 15 * time.Second
+	// NetworkTimeout bounds each dial, handshake, write and ping. It allows for three of TCP's retransmissions.
+	NetworkTimeout = 10 * time.Second
+	// After one and a half times keepAlive of silence the broker publishes the will, so a dead box shows within half a minute.
+	keepAlive = 15 * time.Second
+	// disconnectMillis only has to cover the writing of one small packet.
 	disconnectMillis = 250
 )
 
@@ -45,7 +50,7 @@ func Open(ctx context.Context, broker Endpoint, options *mqtt.ClientOptions) (*C
 	c.alive, c.end = context.WithCancelCause(context.Background())
 	options.Servers = []*url.URL{{Scheme: "tcp", Host: broker.Address}}
 	c.client = mqtt.NewClient(options.
-		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return newTrimmer(stream), nil }).
+		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return newTruncatingConn(stream), nil }).
 		SetUsername(broker.Username).
 		SetPassword(broker.Password).
 		SetProtocolVersion(mqtt311).
@@ -138,7 +143,7 @@ func Refusal(subscribed mqtt.Token) error {
 	return nil
 }
 
-// Disconnect says goodbye, so that the broker discards the will.
+// Disconnect sends DISCONNECT, so that the broker discards the will.
 func (c *Conn) Disconnect() {
 	c.client.Disconnect(disconnectMillis)
 	c.Abort()
@@ -148,6 +153,6 @@ func (c *Conn) Disconnect() {
 func (c *Conn) Abort() {
 	c.end(net.ErrClosed)
 	c.socket.Close()
-	// Paho takes a socket closed on this side for its own doing, and has to be told to stop.
+	// Paho ignores the error from a socket that was closed on this side, and has to be told to stop.
 	c.client.Disconnect(0)
 }

@@ -26,7 +26,7 @@ type Endpoint struct {
 // String leaves the login out, so that printing an Endpoint gives no secret away.
 func (e Endpoint) String() string { return e.Address }
 
-// dial keeps the socket in reach, to cut off a broker that stalls; stream is the socket within any TLS.
+// dial returns the stream to use, which may be TLS, and the socket under it, which closes at once even if the broker has stalled.
 func (e Endpoint) dial(ctx context.Context) (socket, stream net.Conn, err error) {
 	ctx, cancel := context.WithTimeout(ctx, NetworkTimeout)
 	defer cancel()

@@ -17,32 +17,37 @@ import (
 )
 
 const (
+	// A command is a short word with a few JSON fields, far below these limits.
 	maxCommandBytes     = 4096
 	maxCommandNameBytes = 256
-	// maxWaitingCommands bounds the commands that wait for their turn, and the replies that wait for the link.
+	// maxWaitingCommands bounds the commands that wait for their turn, to about 1 MiB, and the replies that wait for the link.
 	maxWaitingCommands = 256
+
+	// A few warnings show what is wrong, and a client that keeps sending bad commands cannot fill the log.
+	warningBurst    = 5
+	warningInterval = time.Minute
 )
 
 // commands carries requests from the connection to their handler, and replies back.
-// Neither is spooled: a command is for now.
+// Neither is spooled: a command that came late could do harm.
 type commands struct {
 	device            string
 	answer            func(name string, request []byte) (reply []byte)
 	requests, replies chan connection.Message
 	change            signal
 	log               *slog.Logger
-	complaints        *rate.Limiter
+	warnings          *rate.Limiter
 }
 
 func newCommands(device string, answer func(string, []byte) []byte, change signal, log *slog.Logger) commands {
 	return commands{
-		device: device, answer: answer, change: change, log: log, complaints: rate.NewLimiter(rate.Every(time.Minute), 5),
+		device: device, answer: answer, change: change, log: log, warnings: rate.NewLimiter(rate.Every(warningInterval), warningBurst),
 		requests: make(chan connection.Message, maxWaitingCommands), replies: make(chan connection.Message, maxWaitingCommands),
 	}
 }
 
-// listen subscribes to the commands. A broker that forbids them still gets everything else.
-func (s *session) listen() error {
+// subscribeToCommands does not fail on a refusal: a broker that forbids commands still gets everything else.
+func (s *session) subscribeToCommands() error {
 	c := &s.publisher.commands
 	if c.answer == nil {
 		return nil
@@ -51,22 +56,22 @@ func (s *session) listen() error {
 	if err != nil {
 		return err
 	}
-	s.inFlight = append(s.inFlight, flight{token, func() error {
+	s.inFlight = append(s.inFlight, operation{token, func() error {
 		if err := connection.Refusal(token); err != nil {
-			c.complain("commands cannot arrive; check the broker's access rules", "error", err.Error())
+			c.warn("commands cannot arrive; check the broker's access rules", "error", err.Error())
 		}
 		return nil
 	}})
 	return nil
 }
 
-// receive never waits, since the connection does while it runs.
+// receive must not block, since the connection reads nothing while it runs.
 func (c *commands) receive(m connection.Message) {
 	switch name := c.nameOf(m); {
 	case len(name) > maxCommandNameBytes:
-		c.complain("ignoring a command with an overlong name")
+		c.warn("ignoring a command with an overlong name")
 	case m.Retained:
-		c.complain("ignoring a retained command", "command", name)
+		c.warn("ignoring a retained command", "command", name)
 	case len(m.Payload) > maxCommandBytes:
 		c.refuse(connection.Message{Topic: m.Topic}, fmt.Sprintf("a command may have at most %d bytes", maxCommandBytes))
 	default:
@@ -95,7 +100,7 @@ func (c *commands) serve(ctx context.Context) {
 }
 
 func (c *commands) refuse(m connection.Message, reason string) {
-	c.complain("refusing a command", "command", c.nameOf(m), "reason", reason)
+	c.warn("refusing a command", "command", c.nameOf(m), "reason", reason)
 	var request struct {
 		ID json.RawMessage `json:"id"`
 	}
@@ -111,9 +116,9 @@ func (c *commands) reply(to connection.Message, reply []byte) {
 	}
 	select {
 	case c.replies <- connection.Message{Topic: topic.OfDevice(c.device, "reply/"+c.nameOf(to)), Payload: reply}:
-		c.change.raise()
+		c.change.notify()
 	default:
-		c.complain("dropping a reply; too many are waiting for the broker")
+		c.warn("dropping a reply; too many are waiting for the broker")
 	}
 }
 
@@ -130,8 +135,8 @@ func (c *commands) nameOf(m connection.Message) string {
 	return strings.TrimPrefix(m.Topic, topic.OfDevice(c.device, "cmd/"))
 }
 
-func (c *commands) complain(message string, args ...any) {
-	if c.complaints.Allow() {
+func (c *commands) warn(message string, args ...any) {
+	if c.warnings.Allow() {
 		c.log.Warn(message, args...)
 	}
 }

@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	// defaultAckTimeout is twice the keep-alive, so that a dead link is reported as one first.
+	// defaultAckTimeout exceeds the keep-alive and its timeout together, so that a dead link is reported as such.
 	defaultAckTimeout = 30 * time.Second
 	// defaultFlushTimeout keeps a stop short. What it leaves unsent stays in the spool.
 	defaultFlushTimeout = 2 * time.Second
@@ -47,9 +47,9 @@ type Publisher struct {
 	log    *slog.Logger
 
 	retained retainedState
-	pictures pictures
+	previews previews
 	commands commands
-	// change tells the session of news from anything but the spool.
+	// change wakes the session for a message that is not in the spool.
 	change signal
 	// idle has a sender while the broker has acknowledged everything.
 	idle      chan struct{}
@@ -99,22 +99,22 @@ func (p *Publisher) SetRetained(topic string, state []byte) error {
 		return err
 	}
 	p.retained.set(topic, state)
-	p.change.raise()
+	p.change.notify()
 	return nil
 }
 
-// SetLatest offers a picture for a topic. It never waits: the picture replaces an unsent
+// SetLatest offers a preview for a topic. It never waits: the preview replaces an unsent
 // one, is sent only when nothing else is due, and is dropped if there is no connection.
-func (p *Publisher) SetLatest(topic string, picture []byte) error {
-	if len(picture) > MaxPictureBytes {
-		return fmt.Errorf("a preview of %d bytes is too large; the limit is %d", len(picture), MaxPictureBytes)
+func (p *Publisher) SetLatest(topic string, preview []byte) error {
+	if len(preview) > MaxPreviewBytes {
+		return fmt.Errorf("a preview of %d bytes is too large; the limit is %d", len(preview), MaxPreviewBytes)
 	}
-	if err := cmp.Or(context.Cause(p.closed), spool.Message{Topic: topic, Payload: picture}.CheckSize()); err != nil {
+	if err := cmp.Or(context.Cause(p.closed), spool.Message{Topic: topic, Payload: preview}.CheckSize()); err != nil {
 		return err
 	}
 	if p.Connected() {
-		p.pictures.set(connection.Message{Topic: topic, Payload: picture})
-		p.change.raise()
+		p.previews.set(connection.Message{Topic: topic, Payload: preview})
+		p.change.notify()
 	}
 	return nil
 }
@@ -142,7 +142,7 @@ func (p *Publisher) statusTopic() string { return topic.OfDevice(p.device, "stat
 // signal wakes one goroutine, now or when it next listens.
 type signal chan struct{}
 
-func (s signal) raise() {
+func (s signal) notify() {
 	select {
 	case s <- struct{}{}:
 	default:

@@ -12,8 +12,8 @@ import (
 	"isograin/transport/internal/connection"
 )
 
-// The embedded broker misses out a retained message that comes while it sets up a subscription. Both crowd
-// into the moment when its port opens, so the retained state is sent once more after this time.
+// The embedded broker does not deliver a retained message that comes while it sets up a subscription. That is likely
+// just after its port opens, so the retained state is sent once more after this time, by when waiting subscribers are in.
 const embeddedRepeatAfter = time.Second
 
 // Run publishes and answers commands until ctx ends or Close is called. It then takes
@@ -28,21 +28,21 @@ func (p *Publisher) Run(ctx context.Context) {
 	defer stop()
 	defer context.AfterFunc(p.closed, stop)()
 	go p.commands.serve(ctx)
-	flushing, stopFlushing := outlast(ctx, p.flushTimeout)
+	flushing, stopFlushing := withGrace(ctx, p.flushTimeout)
 	defer stopFlushing()
-	leaving, stopLeaving := outlast(flushing, p.flushTimeout/2)
-	defer stopLeaving()
+	announcing, stopAnnouncing := withGrace(flushing, p.flushTimeout/2)
+	defer stopAnnouncing()
 
-	signedOff := false
+	announced := false
 	attempt := func(up func()) error {
 		s, err := p.open(flushing)
 		if err != nil {
 			return err
 		}
 		defer s.close()
-		defer context.AfterFunc(leaving, s.Abort)()
+		defer context.AfterFunc(announcing, s.Abort)()
 		// Subscribing comes first, so that whoever sees the device online can command it.
-		if err := s.listen(); err != nil {
+		if err := s.subscribeToCommands(); err != nil {
 			return err
 		}
 		if p.broker.Embedded {
@@ -50,11 +50,11 @@ func (p *Publisher) Run(ctx context.Context) {
 		}
 		p.connected.Store(true)
 		up()
-		if err := s.pump(ctx, false); err != nil {
+		if err := s.send(ctx, false); err != nil {
 			return err
 		}
-		err = s.signOff(flushing, leaving)
-		signedOff = err == nil
+		err = s.announceStop(flushing, announcing)
+		announced = err == nil
 		return err
 	}
 	retry.Job{
@@ -63,7 +63,7 @@ func (p *Publisher) Run(ctx context.Context) {
 	}.Run(ctx)
 
 	// The broker may have come back during the last pause between attempts.
-	if !signedOff && attempt(func() {}) != nil {
+	if !announced && attempt(func() {}) != nil {
 		p.log.Warn("could not tell the broker that the daemon stops")
 	}
 	if left := p.Spool.Stats(); left.Results+left.Events > 0 {
@@ -74,7 +74,7 @@ func (p *Publisher) Run(ctx context.Context) {
 
 func (p *Publisher) repeatRetained() {
 	p.retained.markUnsent()
-	p.change.raise()
+	p.change.notify()
 }
 
 func (p *Publisher) open(ctx context.Context) (*session, error) {
@@ -92,24 +92,24 @@ func (p *Publisher) open(ctx context.Context) (*session, error) {
 	return &session{Conn: c, publisher: p}, nil
 }
 
-// signOff sends what it can while flushing lasts, and then the stopped status.
-func (s *session) signOff(flushing, leaving context.Context) error {
-	if err := s.pump(flushing, true); err != nil {
+// announceStop sends what it can while flushing lasts, and then the stopped status.
+func (s *session) announceStop(flushing, announcing context.Context) error {
+	if err := s.send(flushing, true); err != nil {
 		return err
 	}
 	token, err := s.Publish(connection.Message{Topic: s.publisher.statusTopic(), Payload: []byte(topic.Stopped), Retained: true})
 	if err != nil {
 		return err
 	}
-	if err := s.Await(leaving, token); err != nil {
+	if err := s.Await(announcing, token); err != nil {
 		return err
 	}
 	s.Disconnect()
 	return nil
 }
 
-// outlast returns a context that ends a grace period after parent does.
-func outlast(parent context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
+// withGrace returns a context that ends a grace period after parent does.
+func withGrace(parent context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancel(context.WithoutCancel(parent))
 	go func() {
 		select {

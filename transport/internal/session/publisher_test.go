@@ -1,6 +1,8 @@
 package session
 
 import (
+	"context"
+	"errors"
 	"net/netip"
 	"runtime"
 	"strconv"
@@ -14,6 +16,7 @@ import (
 )
 
 func TestUnacknowledgedResultsAndStatusesAreSentAgain(t *testing.T) {
+	t.Parallel()
 	address := testkit.FreeAddress(t).String()
 	p, log := loadedPublisher(t, address, 100)
 	p.SetRetained("isograin/box/cam/status", []byte("online"))
@@ -29,7 +32,7 @@ func TestUnacknowledgedResultsAndStatusesAreSentAgain(t *testing.T) {
 	broker.expect("status online", true)
 	broker.expect("cam/status online", true)
 	broker.expectResults(0, 10, true)
-	broker.expectResults(10, 10+window, false)
+	broker.expectResults(10, 10+resultWindow, false)
 	broker.conn.Close()
 
 	broker.accept(packets.Accepted)
@@ -40,6 +43,7 @@ func TestUnacknowledgedResultsAndStatusesAreSentAgain(t *testing.T) {
 }
 
 func TestBrokerThatStopsAcknowledgingIsLeft(t *testing.T) {
+	t.Parallel()
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	p, log := loadedPublisher(t, broker.address(), 1)
 	p.ackTimeout, p.flushTimeout = 20*time.Millisecond, 0
@@ -53,13 +57,14 @@ func TestBrokerThatStopsAcknowledgingIsLeft(t *testing.T) {
 }
 
 func TestStopFlushesThenSaysStoppedAndDisconnects(t *testing.T) {
+	t.Parallel()
 	broker := newScriptedBroker(t, "127.0.0.1:0")
-	p, _ := loadedPublisher(t, broker.address(), 3*window)
+	p, _ := loadedPublisher(t, broker.address(), 3*resultWindow)
 	p.flushTimeout = time.Minute
 	go testkit.Go(t, p.Run)()
 	broker.accept(packets.Accepted)
 	broker.expect("status online", true)
-	broker.expectResults(0, 3*window, true)
+	broker.expectResults(0, 3*resultWindow, true)
 	broker.expect("status stopped", true)
 	if last, isDisconnect := broker.read().(*packets.DisconnectPacket); !isDisconnect {
 		t.Errorf("the last packet is %v", last)
@@ -67,6 +72,7 @@ func TestStopFlushesThenSaysStoppedAndDisconnects(t *testing.T) {
 }
 
 func TestStopIsBoundedWhateverTheBrokerDoes(t *testing.T) {
+	t.Parallel()
 	for _, state := range []string{"down", "silent before login", "silent after login"} {
 		t.Run(state, func(t *testing.T) {
 			broker := newScriptedBroker(t, testkit.FreeAddress(t).String())
@@ -89,6 +95,7 @@ func TestStopIsBoundedWhateverTheBrokerDoes(t *testing.T) {
 }
 
 func TestRefusedLoginIsExplainedWithoutThePassword(t *testing.T) {
+	t.Parallel()
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	p, log := loadedPublisher(t, broker.address(), 0)
 	testkit.Go(t, p.Run)
@@ -112,4 +119,33 @@ func TestAbortedConnectionsLeaveNoGoroutines(t *testing.T) {
 	testkit.Eventually(t, "paho's goroutines to end", func() bool {
 		return !strings.Contains(string(stacks[:runtime.Stack(stacks, true)]), "paho.mqtt.golang.")
 	})
+}
+
+func TestFlushWaitsForEveryAcknowledgement(t *testing.T) {
+	t.Parallel()
+	broker := newScriptedBroker(t, "127.0.0.1:0")
+	p, _ := loadedPublisher(t, broker.address(), 1)
+	expectWaiting := func(reason string) {
+		t.Helper()
+		ctx, cancel := context.WithTimeout(t.Context(), 30*time.Millisecond)
+		defer cancel()
+		if err := p.Flush(ctx); !errors.Is(err, context.DeadlineExceeded) {
+			t.Fatalf("with %s, Flush returned %v", reason, err)
+		}
+	}
+	testkit.Go(t, p.Run)
+	expectWaiting("no connection")
+	broker.accept(packets.Accepted)
+	broker.expect("status online", true)
+	result := broker.expect("cam/result 0", false)
+	expectWaiting("a result under way")
+	broker.acknowledge(result)
+	testkit.Must(t, p.Flush(t.Context()))
+
+	// The session goes back to sleep. Without a notification it is then as if about to wake: idle, with a message due.
+	time.Sleep(30 * time.Millisecond)
+	p.retained.set("isograin/box/cam/status", []byte("online"))
+	expectWaiting("a state unsent")
+	broker.expect("cam/status online", true)
+	testkit.Must(t, p.Flush(t.Context()))
 }

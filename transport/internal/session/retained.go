@@ -33,7 +33,7 @@ func (r *retainedState) set(topic string, payload []byte) {
 	}
 }
 
-// markUnsent is for a new connection, whose broker may have forgotten everything.
+// markUnsent is for a new connection, whose broker may have lost its retained messages.
 func (r *retainedState) markUnsent() {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -12,10 +12,10 @@ import (
 )
 
 const (
-	// window is how many results may await their acknowledgement at once. It is
-	// also the most that a lost connection can cause to be delivered twice.
-	window = 32
-	// urgentWindow is a second one for everything else, so that results cannot hold that up.
+	// resultWindow is how many results may await their acknowledgement at once. It is also the most that a lost
+	// connection can cause to be delivered twice, which is traded against speed: 320 results a second over a round trip of 0.1 s.
+	resultWindow = 32
+	// urgentWindow is the same for everything else, so that results cannot hold that up.
 	urgentWindow = 32
 )
 
@@ -24,31 +24,31 @@ type session struct {
 	*connection.Conn
 	publisher *Publisher
 
-	inFlight []flight
-	// results is how many of inFlight are results, and turn the queue that the next comes from.
-	results int
-	turn    int
-	// pictureSent is when the picture that is under way was sent.
-	pictureSent  time.Time
-	pictureBytes int
+	inFlight []operation
+	// results is how many of inFlight are results, and lastQueue where the latest came from.
+	results   int
+	lastQueue int
+	// previewSent is when the preview that is under way was sent.
+	previewSent  time.Time
+	previewBytes int
 }
 
-// flight is an operation that the broker has yet to answer. Brokers answer in order.
-type flight struct {
+// operation is a request that the broker has yet to answer. Brokers answer in order.
+type operation struct {
 	token mqtt.Token
 	// answered, if set, is called on success.
 	answered func() error
 }
 
-// pump sends until ctx ends or, with untilEmpty, everything is acknowledged.
+// send sends messages until ctx ends or, with untilEmpty, everything is acknowledged.
 // An error means that the connection is of no further use.
-func (s *session) pump(ctx context.Context, untilEmpty bool) error {
+func (s *session) send(ctx context.Context, untilEmpty bool) error {
 	p := s.publisher
-	overdue := time.NewTimer(p.ackTimeout)
-	defer overdue.Stop()
+	ackTimer := time.NewTimer(p.ackTimeout)
+	defer ackTimer.Stop()
 	for ctx.Err() == nil {
 		if len(s.inFlight) == 0 {
-			overdue.Reset(p.ackTimeout)
+			ackTimer.Reset(p.ackTimeout)
 		}
 		if err := s.fillWindows(); err != nil {
 			return err
@@ -65,11 +65,11 @@ func (s *session) pump(ctx context.Context, untilEmpty bool) error {
 		select {
 		case idle <- struct{}{}:
 		case <-answered:
-			if err := s.settleOldest(); err != nil {
+			if err := s.completeOldest(); err != nil {
 				return err
 			}
-			overdue.Reset(p.ackTimeout)
-		case <-overdue.C:
+			ackTimer.Reset(p.ackTimeout)
+		case <-ackTimer.C:
 			if len(s.inFlight) > 0 {
 				return fmt.Errorf("the broker acknowledged nothing for %v", p.ackTimeout)
 			}
@@ -91,13 +91,13 @@ func (s *session) fillWindows() error {
 			m, answered, due = s.nextResult()
 		}
 		if !due {
-			return s.sendPicture()
+			return s.sendPreview()
 		}
 		token, err := s.Publish(m)
 		if err != nil {
 			return err
 		}
-		s.inFlight = append(s.inFlight, flight{token, answered})
+		s.inFlight = append(s.inFlight, operation{token, answered})
 	}
 }
 
@@ -119,9 +119,9 @@ func (s *session) nextUrgent() (m connection.Message, answered func() error, due
 // nextResult takes turns between the two queues of results.
 func (s *session) nextResult() (m connection.Message, answered func() error, due bool) {
 	queues := [...]spool.Queue{spool.Live, spool.Kept}
-	for tried := 0; tried < len(queues) && !due && s.results < window; tried++ {
-		s.turn = (s.turn + 1) % len(queues)
-		m, answered, due = s.takeSpooled(queues[s.turn])
+	for tried := 0; tried < len(queues) && !due && s.results < resultWindow; tried++ {
+		s.lastQueue = (s.lastQueue + 1) % len(queues)
+		m, answered, due = s.takeSpooled(queues[s.lastQueue])
 	}
 	return m, answered, due
 }
@@ -143,8 +143,8 @@ func (s *session) takeSpooled(q spool.Queue) (m connection.Message, answered fun
 	}, true
 }
 
-// settleOldest acts on the oldest operation in flight, whose token is complete.
-func (s *session) settleOldest() error {
+// completeOldest acts on the oldest operation in flight, whose token is complete.
+func (s *session) completeOldest() error {
 	oldest := s.inFlight[0]
 	if err := oldest.token.Error(); err != nil {
 		return err
@@ -159,9 +159,9 @@ func (s *session) settleOldest() error {
 func (s *session) close() {
 	s.publisher.connected.Store(false)
 	s.Abort()
-	for len(s.inFlight) > 0 && isDone(s.inFlight[0].token) && s.settleOldest() == nil {
+	for len(s.inFlight) > 0 && isDone(s.inFlight[0].token) && s.completeOldest() == nil {
 	}
-	s.publisher.pictures.drop(s.pictureSent, s.pictureBytes)
+	s.publisher.previews.drop(s.previewSent, s.previewBytes)
 }
 
 func isDone(token mqtt.Token) bool {

@@ -17,6 +17,7 @@ import (
 func echo(name string, request []byte) []byte { return append([]byte(name+":"), request...) }
 
 func TestAlertsOvertakeAFullWindowOfResults(t *testing.T) {
+	t.Parallel()
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	p, _ := loadedPublisher(t, broker.address(), 500)
 	testkit.Must(t, enqueue(p, spool.Events, []byte("spooled last")))
@@ -24,7 +25,7 @@ func TestAlertsOvertakeAFullWindowOfResults(t *testing.T) {
 	broker.accept(packets.Accepted)
 	broker.expect("status online", true)
 	broker.expect("cam/event spooled last", true)
-	broker.expectResults(0, window, false)
+	broker.expectResults(0, resultWindow, false)
 
 	p.SetRetained(topic.OfDevice("box", "cam/alert/dark"), []byte("active"))
 	broker.expect("cam/alert/dark active", false)
@@ -42,6 +43,7 @@ func TestAlertsOvertakeAFullWindowOfResults(t *testing.T) {
 }
 
 func TestANewPublisherGoesOnWhereTheLastStopped(t *testing.T) {
+	t.Parallel()
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	options := PublisherOptions{Broker: connection.Endpoint{Address: broker.address()}, StateDir: t.TempDir()}
 	first, _ := openTestPublisher(t, options)
@@ -69,6 +71,7 @@ func TestANewPublisherGoesOnWhereTheLastStopped(t *testing.T) {
 }
 
 func TestCommandsAreAnsweredOnEachConnection(t *testing.T) {
+	t.Parallel()
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	p, log := openTestPublisher(t, PublisherOptions{Broker: connection.Endpoint{Address: broker.address()}, Command: func(name string, request []byte) []byte {
 		if name == "bug" {
@@ -103,6 +106,7 @@ func TestCommandsAreAnsweredOnEachConnection(t *testing.T) {
 }
 
 func TestSlowCommandsHoldUpNoResultAndTheirQueueIsBounded(t *testing.T) {
+	t.Parallel()
 	broker := newScriptedBroker(t, "127.0.0.1:0")
 	started := make(chan struct{}, maxWaitingCommands+1)
 	p, _ := openTestPublisher(t, PublisherOptions{Broker: connection.Endpoint{Address: broker.address()}, Command: func(string, []byte) []byte {
@@ -125,32 +129,33 @@ func TestSlowCommandsHoldUpNoResultAndTheirQueueIsBounded(t *testing.T) {
 	broker.expectResults(0, 1, true)
 }
 
-// expectPicture returns the request whose answer tells the publisher that the picture has arrived.
-func (b *scriptedBroker) expectPicture(want string) *packets.UnsubscribePacket {
+// expectPreview returns the request whose answer tells the publisher that the preview has arrived.
+func (b *scriptedBroker) expectPreview(want string) *packets.UnsubscribePacket {
 	b.t.Helper()
 	if m := b.read().(*packets.PublishPacket); string(m.Payload) != want || m.Qos != 0 || m.Retain {
-		b.t.Fatalf("got %v, want the picture %q", m, want)
+		b.t.Fatalf("got %v, want the preview %q", m, want)
 	}
 	return b.read().(*packets.UnsubscribePacket)
 }
 
-func TestPicturesYieldToEverythingAndOnlyTheLatestIsSent(t *testing.T) {
+func TestPreviewsYieldToEverythingAndOnlyTheLatestIsSent(t *testing.T) {
+	t.Parallel()
 	const topic = "isograin/box/cam/preview"
 	broker := newScriptedBroker(t, "127.0.0.1:0")
-	p, _ := loadedPublisher(t, broker.address(), 2*window)
+	p, _ := loadedPublisher(t, broker.address(), 2*resultWindow)
 	p.SetLatest(topic, []byte("offline"))
 	testkit.Go(t, p.Run)
 	broker.accept(packets.Accepted)
 	broker.expect("status online", true)
-	backlog := broker.expectResults(0, window, false)
-	for _, picture := range []string{"replaced", "first", strings.Repeat("x", MaxPictureBytes+1)} {
-		p.SetLatest(topic, []byte(picture))
+	backlog := broker.expectResults(0, resultWindow, false)
+	for _, preview := range []string{"replaced", "first", strings.Repeat("x", MaxPreviewBytes+1)} {
+		p.SetLatest(topic, []byte(preview))
 	}
 	for _, result := range backlog {
 		broker.acknowledge(result)
 	}
-	broker.expectResults(window, 2*window, true)
-	request := broker.expectPicture("first")
+	broker.expectResults(resultWindow, 2*resultWindow, true)
+	request := broker.expectPreview("first")
 
 	p.SetLatest(topic, []byte("replaced"))
 	testkit.Must(t, enqueue(p, spool.Events, []byte("raised")))
@@ -163,28 +168,29 @@ func TestPicturesYieldToEverythingAndOnlyTheLatestIsSent(t *testing.T) {
 	answered := time.Now()
 	testkit.Must(t, answer.Write(broker.conn))
 	broker.acknowledge(event)
-	broker.expectPicture("second")
-	if rested := time.Since(answered); rested < pictureRestFactor*transit {
-		t.Errorf("the link rested for only %v", rested)
+	broker.expectPreview("second")
+	if rested := time.Since(answered); rested < previewPauseFactor*transit {
+		t.Errorf("the pause lasted only %v", rested)
 	}
 }
 
-func TestALargePictureThatBrokeTheLinkIsNotSentAgainSoon(t *testing.T) {
+func TestALargePreviewThatBrokeTheLinkIsNotSentAgainSoon(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
-		var p pictures
+		var p previews
 		passes := func(size int) bool {
 			p.set(connection.Message{Topic: "preview", Payload: make([]byte, size)})
 			_, due := p.take()
 			return due
 		}
-		if p.drop(time.Now(), MaxPictureBytes); !passes(MaxPictureBytes) {
+		if p.drop(time.Now(), MaxPreviewBytes); !passes(MaxPreviewBytes) {
 			t.Error("a link that broke at once is taken for a slow one")
 		}
-		if p.drop(time.Now().Add(-connection.NetworkTimeout), MaxPictureBytes); passes(MaxPictureBytes) || !passes(smallPictureBytes) {
-			t.Error("want only small pictures after the link timed out")
+		if p.drop(time.Now().Add(-connection.NetworkTimeout), MaxPreviewBytes); passes(MaxPreviewBytes) || !passes(smallPreviewBytes) {
+			t.Error("want only small previews after the link timed out")
 		}
-		if time.Sleep(largePictureBan); !passes(MaxPictureBytes) {
-			t.Error("the ban does not end")
+		if time.Sleep(smallOnlyPeriod); !passes(MaxPreviewBytes) {
+			t.Error("large previews are never sent again")
 		}
 	})
 }

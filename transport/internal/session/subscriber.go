@@ -27,7 +27,7 @@ type Subscriber struct {
 func (s Subscriber) Run(ctx context.Context) {
 	retry.Job{
 		Attempt: func(up func()) error {
-			err := s.listen(ctx, func() { up(); s.report(nil) })
+			err := s.subscribe(ctx, func() { up(); s.report(nil) })
 			if ctx.Err() == nil {
 				s.report(err)
 			}
@@ -44,7 +44,7 @@ func (s Subscriber) report(outcome error) {
 	}
 }
 
-func (s Subscriber) listen(ctx context.Context, up func()) error {
+func (s Subscriber) subscribe(ctx context.Context, up func()) error {
 	// Without a client ID the broker makes up a unique one.
 	c, err := connection.Open(ctx, s.Broker, mqtt.NewClientOptions())
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 )
 
 func TestSubscriberReportsARefusalAndPassesOverOutsizeMessages(t *testing.T) {
+	t.Parallel()
 	broker, seen := newScriptedBroker(t, "127.0.0.1:0"), testkit.NewOutput(t)
 	log := seen.Logger()
 	testkit.Go(t, Subscriber{
@@ -33,6 +34,7 @@ func TestSubscriberReportsARefusalAndPassesOverOutsizeMessages(t *testing.T) {
 
 // A subscriber that is waiting for the port gets in while the broker and the publisher are still starting.
 func TestAnEagerSubscriberNeitherStopsTheBrokerNorMissesAState(t *testing.T) {
+	t.Parallel()
 	const starts = 5
 	var seen [starts]*testkit.Output
 	for i := range seen {
@@ -44,7 +46,7 @@ func TestAnEagerSubscriberNeitherStopsTheBrokerNorMissesAState(t *testing.T) {
 		}
 		testkit.Go(t, func(ctx context.Context) {
 			for ctx.Err() == nil {
-				eager.listen(ctx, func() {})
+				eager.subscribe(ctx, func() {})
 			}
 		})
 		p, _ := openTestPublisher(t, PublisherOptions{Broker: openEmbeddedBroker(t, address)})

@@ -19,7 +19,7 @@ var smallRecordBytes = int(numbered(0, 8).size())
 // smallSpool returns the files of three segments, with the first two records acknowledged.
 func smallSpool(t testing.TB) snapshot {
 	dir := t.TempDir()
-	s := openUntended(dir, roomy, quiet)
+	s := openWithoutMaintenance(dir, roomy, quiet)
 	s.queues[Live].disk.segmentBytes = int64(perSegment * smallRecordBytes)
 	fill(t, s, Live, 0, damagedSpoolSize, 8)
 	for range firstWaiting {
@@ -48,10 +48,10 @@ func forEachByte(t *testing.T, damage func(content []byte, at int) []byte, lost 
 				want = series(0, damagedSpoolSize)
 			}
 			log := testkit.NewOutput(t)
-			s := openUntended(dir, roomy, log.Logger())
+			s := openWithoutMaintenance(dir, roomy, log.Logger())
 			fill(t, s, Live, 100, 102, 8)
 			s.kill()
-			s = openUntended(dir, roomy, log.Logger())
+			s = openWithoutMaintenance(dir, roomy, log.Logger())
 			got := drain(t, s, Live)
 			stats := s.Stats()
 			s.kill()
@@ -66,12 +66,14 @@ func forEachByte(t *testing.T, damage func(content []byte, at int) []byte, lost 
 }
 
 func TestSpoolOpensAfterACutAtAnyByte(t *testing.T) {
+	t.Parallel()
 	forEachByte(t,
 		func(content []byte, at int) []byte { return content[:at] },
 		func(record, at int) bool { return record >= at/smallRecordBytes })
 }
 
 func TestSpoolOpensWithAllItsFilesCut(t *testing.T) {
+	t.Parallel()
 	intact, dir := smallSpool(t), scratchDir(t)
 	for at := range smallRecordBytes {
 		files := snapshot{}
@@ -79,16 +81,17 @@ func TestSpoolOpensWithAllItsFilesCut(t *testing.T) {
 			files[name] = content[:min(at, len(content))]
 		}
 		files.restore(t, dir)
-		s := openUntended(dir, roomy, quiet)
+		s := openWithoutMaintenance(dir, roomy, quiet)
 		fill(t, s, Live, 100, 101, 8)
 		s.kill()
-		s = openUntended(dir, roomy, quiet)
+		s = openWithoutMaintenance(dir, roomy, quiet)
 		expectDrain(t, s, Live, []int{100})
 		s.kill()
 	}
 }
 
 func TestAFlippedByteCostsOnlyItsRecord(t *testing.T) {
+	t.Parallel()
 	for _, bits := range []byte{0x01, 0xFF} {
 		forEachByte(t,
 			func(content []byte, at int) []byte { content[at] ^= bits; return content },
@@ -98,6 +101,7 @@ func TestAFlippedByteCostsOnlyItsRecord(t *testing.T) {
 
 // After a power cut a file can have its length but not its data.
 func TestSpoolOpensWithAnEndOfFiller(t *testing.T) {
+	t.Parallel()
 	forEachByte(t,
 		func(content []byte, at int) []byte {
 			filler := make([]byte, blockBytes)
@@ -108,6 +112,7 @@ func TestSpoolOpensWithAnEndOfFiller(t *testing.T) {
 }
 
 func TestMissingAndForeignFiles(t *testing.T) {
+	t.Parallel()
 	files, dir := smallSpool(t), t.TempDir()
 	delete(files, "live-0000000000000004.v1")
 	foreign := []string{"live-0000000000000001.v2", "live-5.v1", "live-ffffffffffffffff.v1", "notes.txt"}
@@ -115,7 +120,7 @@ func TestMissingAndForeignFiles(t *testing.T) {
 		files[name] = []byte("not of this format")
 	}
 	files.restore(t, dir)
-	s := openUntended(dir, roomy, quiet)
+	s := openWithoutMaintenance(dir, roomy, quiet)
 	expectDrain(t, s, Live, []int{2, 3, 8, 9, 10, 11})
 	s.Close()
 	if left := snapshotOf(t, dir); len(left) != len(foreign)+1 || s.Stats().Damaged != perSegment {
@@ -125,6 +130,7 @@ func TestMissingAndForeignFiles(t *testing.T) {
 
 // Every later release must open these files. They were written from the format in README.md, not by this package.
 func TestFormat1StaysReadable(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	snapshotOf(t, "testdata/format1").restore(t, dir)
 	s := Open(dir, roomy, quiet)
@@ -154,10 +160,10 @@ func FuzzOpen(f *testing.F) {
 	f.Fuzz(func(t *testing.T, older, newer, cursor []byte, first uint64) {
 		names := segmentLog{name: "live"}
 		snapshot{names.path(0): older, names.path(first): newer, names.cursorPath(): cursor}.restore(t, dir)
-		s := openUntended(dir, roomy, quiet)
+		s := openWithoutMaintenance(dir, roomy, quiet)
 		fill(t, s, Live, 100, 101, 8)
 		s.kill()
-		s = openUntended(dir, roomy, quiet)
+		s = openWithoutMaintenance(dir, roomy, quiet)
 		defer s.kill()
 		var last Message
 		for m, found := s.Take(Live); found; m, found = s.Take(Live) {

@@ -16,30 +16,32 @@ import (
 
 const (
 	// syncInterval is the power-loss window of results, and how often a failed disk is tried again.
+	// A shorter one would wear an SD card faster.
 	syncInterval = 5 * time.Second
-	// eventSyncDelay gives the broker the chance to make an event's sync needless.
+	// eventSyncDelay is well above a round trip on a local network. An event that is acknowledged by then needs no sync.
 	eventSyncDelay = 100 * time.Millisecond
-	// probeBytes must fit on the disk before it counts as usable, or a nearly full one would come and go.
+	// probeBytes must fit on the disk before it counts as usable, or a nearly full one would fail again at once.
+	// It is room for dozens of results.
 	probeBytes = 64 << 10
-	// closeTimeout bounds the wait for a disk that hangs.
+	// closeTimeout bounds the wait for a disk that hangs, and leaves a slow one time for its last sync.
 	closeTimeout = 5 * time.Second
 )
 
 var errUnsaved = errors.New("results are waiting in memory")
 
-// tend syncs in batches, and goes back to the disk when that works again.
-func (s *Spool) tend(ctx context.Context) {
+// maintain syncs in batches, and goes back to the disk when that works again.
+func (s *Spool) maintain(ctx context.Context) {
 	ticker := time.NewTicker(syncInterval)
 	defer ticker.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-s.urgent:
+		case <-s.eventArrival:
 			retry.Sleep(ctx, eventSyncDelay)
 			s.sync(Events)
 		case <-ticker.C:
-			s.recover()
+			s.retryDisk()
 			s.sync(Events, Kept, Live)
 		}
 	}
@@ -63,7 +65,7 @@ func (s *Spool) Sync() error {
 	s.mu.Lock()
 	defer s.unlock()
 	// After a failed sync the kernel may drop the data and report the next as a success.
-	if s.queues[Kept].disk.acknowledged < s.doubtful {
+	if s.queues[Kept].disk.acknowledged < s.failedSyncBelow {
 		return errUnsaved
 	}
 	return nil
@@ -96,35 +98,35 @@ func (s *Spool) sync(queues ...Queue) (err error) {
 		disk := &s.queues[q].disk
 		disk.synced = min(max(disk.synced, upTo[q]), disk.next)
 	}
-	if s.degrade(err); err != nil {
-		s.doubtful = s.queues[Kept].disk.next
+	if s.fallBackToMemory(err); err != nil {
+		s.failedSyncBelow = s.queues[Kept].disk.next
 	}
 	return err
 }
 
-// degrade sends further messages to memory, unless err is nil.
-func (s *Spool) degrade(err error) {
+// fallBackToMemory sends further messages to memory, unless err is nil.
+func (s *Spool) fallBackToMemory(err error) {
 	if err == nil {
 		return
 	}
-	if s.problem = err; !s.problemLogged && s.troubleLog.Allow() {
+	if s.problem = err; !s.problemLogged && s.diskErrorLog.Allow() {
 		s.problemLogged = true
 		s.log.Warn("the spool cannot use the disk and goes on in memory; what waits there is lost if the daemon ends", "error", err.Error())
 	}
 }
 
-// recover claims the folder if need be, and moves to it what is in memory.
-func (s *Spool) recover() {
+// retryDisk claims the folder if need be, and moves to it what is in memory.
+func (s *Spool) retryDisk() {
 	s.mu.Lock()
 	defer s.unlock()
 	// The reader may have put off a segment for want of a file descriptor, or passed over all that was kept.
-	raise(s.arrival)
+	notify(s.arrival)
 	s.wakeWaiters()
 	if s.loaded = s.loaded && s.claim.Held(); s.loaded && s.problem == nil {
 		return
 	}
 	if err := s.useDisk(); err != nil {
-		s.degrade(err)
+		s.fallBackToMemory(err)
 		return
 	}
 	if s.problem = nil; s.problemLogged {
@@ -156,7 +158,7 @@ func (s *Spool) load() error {
 	for q := range s.queues {
 		s.queues[q].detach()
 	}
-	s.doubtful = 0
+	s.failedSyncBelow = 0
 	if err := s.claim.Take(); err != nil {
 		return err
 	}
@@ -196,7 +198,7 @@ func (s *Spool) Close() {
 }
 
 func (s *Spool) close() {
-	s.stopTending()
+	s.stopMaintenance()
 	s.mu.Lock()
 	wasClosed := s.closed
 	s.closed = true
@@ -205,7 +207,7 @@ func (s *Spool) close() {
 	if wasClosed || s.claim.Dir == "" {
 		return
 	}
-	s.recover()
+	s.retryDisk()
 	s.sync(Events, Kept, Live)
 
 	s.mu.Lock()

@@ -13,8 +13,9 @@ import (
 
 // Writing to /dev/full fails as on a full disk. The system tests fill and write-protect a real file system.
 func TestAFullDiskLosesNothing(t *testing.T) {
+	t.Parallel()
 	dir, log := t.TempDir(), testkit.NewOutput(t)
-	s := openUntended(dir, roomy, log.Logger())
+	s := openWithoutMaintenance(dir, roomy, log.Logger())
 	fill(t, s, Kept, 0, 1, maxSegmentBytes*2/3)
 	failOnce := func(path string) { testkit.Must(t, os.Symlink("/dev/full", path)) }
 	failOnce(s.queues[Kept].disk.path(1))
@@ -23,19 +24,19 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 	// The disk fails the probe, and then fills up part-way through the saving.
 	for _, path := range []string{filepath.Join(dir, "probe"), s.queues[Kept].disk.path(2)} {
 		failOnce(path)
-		s.recover()
+		s.retryDisk()
 		if stats := s.Stats(); !errors.Is(stats.Problem, syscall.ENOSPC) || stats.Results != 3 || s.Saved() || s.Sync() == nil {
 			t.Fatalf("%+v, saved %v, sync %v", stats, s.Saved(), s.Sync())
 		}
 	}
 
-	s.recover()
+	s.retryDisk()
 	fill(t, s, Kept, 3, 6, 500)
 	if s.Stats().Problem != nil || !s.Saved() || s.Sync() != nil || log.Count("goes on in memory") != 1 || log.Count("on disk again") != 1 {
 		t.Fatalf("%+v; want the disk back, and each change logged once", s.Stats())
 	}
 	s.kill()
-	s = openUntended(dir, roomy, quiet)
+	s = openWithoutMaintenance(dir, roomy, quiet)
 	defer s.Close()
 	expectDrain(t, s, Kept, series(0, 6))
 	expectDrain(t, s, Events, series(0, 3))
@@ -48,6 +49,7 @@ func blockedDir(t *testing.T) (dir string, unblock func()) {
 }
 
 func TestWithoutADiskMemoryIsBoundedAndSavedAtTheEnd(t *testing.T) {
+	t.Parallel()
 	const results, size = 1200, 10_000
 	dir, unblock := blockedDir(t)
 	s := Open(dir, roomy, quiet)
@@ -67,8 +69,9 @@ func TestWithoutADiskMemoryIsBoundedAndSavedAtTheEnd(t *testing.T) {
 }
 
 func TestAResultUnderWayIsSavedWhenTheDiskReturns(t *testing.T) {
+	t.Parallel()
 	dir, unblock := blockedDir(t)
-	s := openUntended(dir, roomy, quiet)
+	s := openWithoutMaintenance(dir, roomy, quiet)
 	fill(t, s, Kept, 0, 2, 10)
 	s.Take(Kept)
 	s.Take(Kept)
@@ -76,25 +79,26 @@ func TestAResultUnderWayIsSavedWhenTheDiskReturns(t *testing.T) {
 		t.Error("a result that is neither acknowledged nor on disk counts as saved")
 	}
 	unblock()
-	s.recover()
+	s.retryDisk()
 	s.kill()
-	s = openUntended(dir, roomy, quiet)
+	s = openWithoutMaintenance(dir, roomy, quiet)
 	defer s.Close()
 	expectDrain(t, s, Kept, []int{1})
 }
 
 func TestSpoolReturnsAfterItsFolderIsDeleted(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
-	s := openUntended(dir, roomy, quiet)
+	s := openWithoutMaintenance(dir, roomy, quiet)
 	fill(t, s, Live, 0, 3, 10)
 	testkit.Must(t, os.RemoveAll(dir))
-	s.recover()
+	s.retryDisk()
 	fill(t, s, Live, 3, 6, 10)
 	if stats := s.Stats(); stats.Damaged != 3 || stats.Problem != nil {
 		t.Errorf("%+v", stats)
 	}
 	s.kill()
-	s = openUntended(dir, roomy, quiet)
+	s = openWithoutMaintenance(dir, roomy, quiet)
 	defer s.Close()
 	expectDrain(t, s, Live, series(3, 6))
 }

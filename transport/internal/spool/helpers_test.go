@@ -18,10 +18,10 @@ const roomy = 1 << 30
 
 var quiet = slog.New(slog.DiscardHandler)
 
-// openUntended opens a spool that syncs and recovers only when told to.
-func openUntended(dir string, limit int64, log *slog.Logger) *Spool {
+// openWithoutMaintenance opens a spool that syncs and recovers only when told to.
+func openWithoutMaintenance(dir string, limit int64, log *slog.Logger) *Spool {
 	s := newSpool(dir, limit, limit, log)
-	s.recover()
+	s.retryDisk()
 	return s
 }
 

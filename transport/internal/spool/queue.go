@@ -2,7 +2,7 @@ package spool
 
 import "slices"
 
-// queue is one ordered line of messages. From oldest to newest they are
+// queue is one sequence of messages. From oldest to newest they are
 // those handed out, the unread ones on disk, and those that the disk did not take.
 type queue struct {
 	taken []takenMessage

@@ -9,7 +9,8 @@ import (
 
 const (
 	// blockBytes is the unit in which a file takes up a disk.
-	blockBytes      = 4096
+	blockBytes = 4096
+	// A segment is read into memory whole. maxSegmentBytes has room for the largest record.
 	maxSegmentBytes = 1 << 20
 	// Eviction takes a whole segment, so each is a small part of the limit.
 	segmentsPerLimit = 16
@@ -91,7 +92,7 @@ func (l *segmentLog) append(m Message) error {
 	}
 	last := &l.segments[len(l.segments)-1]
 	if _, err := l.tail.Write(record{m, l.next}.encode()); err != nil {
-		// Should the tidying fail too, the reader passes over the stump.
+		// If the truncation fails too, the reader passes over the partial record.
 		if l.tail.Truncate(last.size); last.size == 0 {
 			os.Remove(l.tail.Name())
 			l.segments = l.segments[:len(l.segments)-1]

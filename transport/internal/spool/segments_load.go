@@ -14,7 +14,7 @@ import (
 const (
 	// maxNumber leaves room to count on from any number found in a file.
 	maxNumber = 1 << 62
-	// A killed run may have left this many segments unsynced.
+	// A killed run may have left segments unsynced. This many are synced again: more than a board writes in a syncInterval.
 	recentSegments = 64
 )
 

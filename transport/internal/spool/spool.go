@@ -15,7 +15,7 @@ import (
 	"isograin/internal/durable"
 )
 
-// Queue is one of a spool's lines of messages. Each keeps its own order.
+// Queue is one of a spool's three queues. Each keeps its own order.
 type Queue int
 
 const (
@@ -31,13 +31,16 @@ const (
 var queueNames = [queueCount]string{"events", "kept", "live"}
 
 const (
+	// eventBytes holds tens of thousands of events of a few hundred bytes.
 	eventBytes = 16_000_000
-	// These hold instead while the disk fails.
+	// These limits hold instead while the disk fails. Together they are 10 MB, which a small board can spare.
 	resultMemoryBytes = 8_000_000
 	eventMemoryBytes  = 2_000_000
 
-	// logInterval is how often a lasting or recurring trouble is logged.
+	// logInterval is how often a lasting or recurring fault is logged: 144 lines a day.
 	logInterval = 10 * time.Minute
+	// diskErrorBurst lets the log show that a disk comes and goes.
+	diskErrorBurst = 3
 )
 
 var (
@@ -47,10 +50,10 @@ var (
 
 // Spool is safe for concurrent use, with one reader calling Take, Acknowledge and Rewind.
 type Spool struct {
-	limit, eventLimit int64
-	log               *slog.Logger
-	arrival, urgent   chan struct{}
-	stopTending       func()
+	limit, eventLimit     int64
+	log                   *slog.Logger
+	arrival, eventArrival chan struct{}
+	stopMaintenance       func()
 	// stats is kept apart from mu, which a slow disk can hold for long.
 	stats atomic.Pointer[Stats]
 
@@ -65,9 +68,9 @@ type Spool struct {
 	room   chan struct{}
 	closed bool
 
-	// doubtful is the number below which kept results went through a failed sync.
-	doubtful              uint64
-	troubleLog            *rate.Limiter
+	// failedSyncBelow is the number below which kept results went through a failed sync.
+	failedSyncBelow       uint64
+	diskErrorLog          *rate.Limiter
 	problemLogged         bool
 	evictedLog            [queueCount]rate.Sometimes
 	waitingLog, damageLog rate.Sometimes
@@ -89,13 +92,13 @@ type Stats struct {
 func Open(dir string, limit int64, log *slog.Logger) *Spool {
 	s := newSpool(dir, limit, eventBytes, log)
 	if dir != "" {
-		s.recover()
+		s.retryDisk()
 		ctx, cancel := context.WithCancel(context.Background())
-		var tending sync.WaitGroup
-		tending.Go(func() { s.tend(ctx) })
-		s.stopTending = func() {
+		var maintenance sync.WaitGroup
+		maintenance.Go(func() { s.maintain(ctx) })
+		s.stopMaintenance = func() {
 			cancel()
-			tending.Wait()
+			maintenance.Wait()
 		}
 	}
 	return s
@@ -104,8 +107,8 @@ func Open(dir string, limit int64, log *slog.Logger) *Spool {
 func newSpool(dir string, limit, eventLimit int64, log *slog.Logger) *Spool {
 	s := &Spool{
 		limit: limit, eventLimit: eventLimit, log: log, claim: durable.Claim{Dir: dir}, problem: errMemoryOnly,
-		arrival: make(chan struct{}, 1), urgent: make(chan struct{}, 1), stopTending: func() {},
-		troubleLog: rate.NewLimiter(rate.Every(logInterval), 3),
+		arrival: make(chan struct{}, 1), eventArrival: make(chan struct{}, 1), stopMaintenance: func() {},
+		diskErrorLog: rate.NewLimiter(rate.Every(logInterval), diskErrorBurst),
 	}
 	s.waitingLog.Interval, s.damageLog.Interval = logInterval, logInterval
 	for q, name := range queueNames {
@@ -153,13 +156,13 @@ func (s *Spool) tryAppend(q Queue, m Message) (room <-chan struct{}, err error) 
 	}
 	s.makeRoom(q, m.size())
 	if s.problem == nil {
-		s.degrade(s.queues[q].disk.append(m))
+		s.fallBackToMemory(s.queues[q].disk.append(m))
 	}
 	if s.problem != nil {
 		s.queues[q].pushMemory(m)
 	}
-	if raise(s.arrival); q == Events {
-		raise(s.urgent)
+	if notify(s.arrival); q == Events {
+		notify(s.eventArrival)
 	}
 	return nil, nil
 }
@@ -248,7 +251,7 @@ func (s *Spool) wakeWaiters() {
 	}
 }
 
-func raise(signal chan<- struct{}) {
+func notify(signal chan<- struct{}) {
 	select {
 	case signal <- struct{}{}:
 	default:

@@ -29,7 +29,7 @@ func TestSpoolAgreesWithAListThroughKillsAndFailures(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		os.RemoveAll(dir)
 		open := func() *Spool {
-			s := openUntended(dir, roomy, quiet)
+			s := openWithoutMaintenance(dir, roomy, quiet)
 			s.queues[Live].disk.segmentBytes = blockBytes
 			return s
 		}
@@ -62,10 +62,10 @@ func TestSpoolAgreesWithAListThroughKillsAndFailures(t *testing.T) {
 				taken = acknowledged
 			},
 			"fail for a while": func(t *rapid.T) {
-				s.degrade(errors.New("disk error"))
+				s.fallBackToMemory(errors.New("disk error"))
 				fill(t, s, Live, appended, appended+3, 100)
 				appended += 3
-				s.recover()
+				s.retryDisk()
 			},
 			"kill": func(*rapid.T) {
 				s.kill()
@@ -82,9 +82,10 @@ func TestSpoolAgreesWithAListThroughKillsAndFailures(t *testing.T) {
 }
 
 func TestFullSpoolDropsTheOldestLiveResultsAndNothingElse(t *testing.T) {
+	t.Parallel()
 	const limit, results = 200_000, 2000
 	dir, log := t.TempDir(), testkit.NewOutput(t)
-	s := openUntended(dir, limit, log.Logger())
+	s := openWithoutMaintenance(dir, limit, log.Logger())
 	fill(t, s, Events, 0, 50, 300)
 	fill(t, s, Kept, 0, 50, 800)
 	fill(t, s, Live, 0, 1, 800)
@@ -111,8 +112,9 @@ func TestFullSpoolDropsTheOldestLiveResultsAndNothingElse(t *testing.T) {
 }
 
 func TestEventsHaveABoundOfTheirOwn(t *testing.T) {
+	t.Parallel()
 	dir, log := t.TempDir(), testkit.NewOutput(t)
-	s := openUntended(dir, 50_000, log.Logger())
+	s := openWithoutMaintenance(dir, 50_000, log.Logger())
 	defer s.Close()
 	fill(t, s, Live, 0, 10, 800)
 	fill(t, s, Events, 0, 500, 300)
@@ -124,6 +126,7 @@ func TestEventsHaveABoundOfTheirOwn(t *testing.T) {
 }
 
 func TestKeptResultsWaitForRoom(t *testing.T) {
+	t.Parallel()
 	for _, dir := range []string{t.TempDir(), ""} {
 		synctest.Test(t, func(t *testing.T) {
 			s := Open(dir, 100_000, quiet)
@@ -153,8 +156,9 @@ func TestKeptResultsWaitForRoom(t *testing.T) {
 }
 
 func TestMessageSizes(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
-	s := openUntended(dir, 50_000, quiet)
+	s := openWithoutMaintenance(dir, 50_000, quiet)
 	largest := maxMessageBytes - len(numbered(0, 0).Topic)
 	if s.Append(t.Context(), Live, numbered(0, largest+1)) == nil || s.Append(t.Context(), Live, Message{Topic: strings.Repeat("t", 1<<16)}) == nil {
 		t.Error("an outsize message was taken")
@@ -163,7 +167,7 @@ func TestMessageSizes(t *testing.T) {
 	if s.Close(); s.Append(t.Context(), Live, numbered(0, 1)) == nil {
 		t.Error("a closed spool took a message")
 	}
-	s = openUntended(dir, 50_000, quiet)
+	s = openWithoutMaintenance(dir, 50_000, quiet)
 	defer s.Close()
 	expectDrain(t, s, Kept, []int{0})
 }
@@ -171,11 +175,11 @@ func TestMessageSizes(t *testing.T) {
 func TestMemoryDoesNotGrowWithTheBacklog(t *testing.T) {
 	const results = 30_000
 	dir, before := t.TempDir(), testkit.LiveHeap()
-	s := openUntended(dir, roomy, quiet)
+	s := openWithoutMaintenance(dir, roomy, quiet)
 	fill(t, s, Live, 0, results, 1000)
 	filled := testkit.LiveHeap() - before
 	s.kill()
-	s = openUntended(dir, roomy, quiet)
+	s = openWithoutMaintenance(dir, roomy, quiet)
 	defer s.kill()
 	s.Take(Live)
 	if reopened := testkit.LiveHeap() - before; max(filled, reopened) > 2*maxSegmentBytes || s.Stats().Results != results {
@@ -184,6 +188,7 @@ func TestMemoryDoesNotGrowWithTheBacklog(t *testing.T) {
 }
 
 func TestSyncsAreBatchedAndSparedWhenTheBrokerKeepsUp(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	synctest.Test(t, func(t *testing.T) {
 		s := Open(dir, roomy, quiet)
@@ -217,6 +222,7 @@ func TestSyncsAreBatchedAndSparedWhenTheBrokerKeepsUp(t *testing.T) {
 }
 
 func TestSecondDaemonLeavesTheSpoolAlone(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	synctest.Test(t, func(t *testing.T) {
 		first := Open(dir, roomy, quiet)

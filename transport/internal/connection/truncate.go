@@ -9,6 +9,7 @@ import (
 )
 
 const (
+	// MaxIncomingPayload is the embedded broker's limit, and above that of any message that a publisher sends.
 	MaxIncomingPayload = 1 << 20
 	// MaxIncomingPacket leaves room for the longest topic, so a payload that was cut is still over its limit.
 	MaxIncomingPacket = MaxIncomingPayload + 1<<17
@@ -16,9 +17,9 @@ const (
 	maxRemainingLength = 1<<28 - 1
 )
 
-// trimmer cuts outsize packets short as they arrive. Paho would hang up on one instead,
+// truncatingConn cuts outsize packets short as they arrive. Paho would hang up on one instead,
 // and a retained one would then end every new connection too.
-type trimmer struct {
+type truncatingConn struct {
 	net.Conn
 	in *bufio.Reader
 	// The current packet still has header and then pass bytes to be passed on, and skip bytes to be dropped.
@@ -26,9 +27,11 @@ type trimmer struct {
 	pass, skip int
 }
 
-func newTrimmer(conn net.Conn) *trimmer { return &trimmer{Conn: conn, in: bufio.NewReader(conn)} }
+func newTruncatingConn(conn net.Conn) *truncatingConn {
+	return &truncatingConn{Conn: conn, in: bufio.NewReader(conn)}
+}
 
-func (t *trimmer) Read(p []byte) (int, error) {
+func (t *truncatingConn) Read(p []byte) (int, error) {
 	if len(t.header) == 0 && t.pass == 0 {
 		if err := t.nextPacket(); err != nil {
 			return 0, err
@@ -45,7 +48,7 @@ func (t *trimmer) Read(p []byte) (int, error) {
 }
 
 // nextPacket reads a fixed header: the type, and the remaining length in groups of seven bits.
-func (t *trimmer) nextPacket() error {
+func (t *truncatingConn) nextPacket() error {
 	if _, err := io.CopyN(io.Discard, t.in, int64(t.skip)); err != nil {
 		return err
 	}

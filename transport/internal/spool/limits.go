@@ -15,14 +15,14 @@ func (s *Spool) growth(q *queue, size int64) int64 {
 
 // makeRoom evicts until a message of the given size fits into its queue's limits.
 func (s *Spool) makeRoom(q Queue, size int64) {
-	// The victim's limits are shared with other, from which nothing is evicted.
-	victim, other, limit, memoryLimit := &s.queues[Live], &s.queues[Kept], s.limit, int64(resultMemoryBytes)
+	// The two queues share the limits, but only one loses messages.
+	evictable, other, limit, memoryLimit := &s.queues[Live], &s.queues[Kept], s.limit, int64(resultMemoryBytes)
 	if q == Events {
-		victim, other, limit, memoryLimit = &s.queues[Events], new(queue), s.eventLimit, eventMemoryBytes
+		evictable, other, limit, memoryLimit = &s.queues[Events], new(queue), s.eventLimit, eventMemoryBytes
 	}
 	// After the limit was lowered, kept results may exceed their share. That takes nothing from the live ones.
-	for victim.usage()+min(other.usage(), limit/2)+s.growth(&s.queues[q], size) > limit && victim.evictOldest() {
+	for evictable.usage()+min(other.usage(), limit/2)+s.growth(&s.queues[q], size) > limit && evictable.evictOldest() {
 	}
-	for victim.memoryBytes+other.memoryBytes+size > memoryLimit && victim.evictFromMemory() {
+	for evictable.memoryBytes+other.memoryBytes+size > memoryLimit && evictable.evictFromMemory() {
 	}
 }
