@@ -11,6 +11,10 @@ type Alert struct {
 	Schema int    `json:"schema"`
 	Kind   string `json:"kind"`
 	Active bool   `json:"active"`
+	// Cause is a finding's kind, "specimen", or the alert's own kind. The list is open. It is empty unless Active.
+	Cause string `json:"-"`
+	// File is the file whose frame last raised the alert, if it came from one.
+	File string `json:"-"`
 	// Since is when Active last changed.
 	Since time.Time `json:"since,omitzero"`
 	Value *float64  `json:"value"`
@@ -40,6 +44,9 @@ type Event struct {
 	Message      string    `json:"message"`
 	AngleDeg     *float64  `json:"angle_deg,omitempty"`
 	ShelvedUntil time.Time `json:"shelved_until,omitzero"`
+	// Cause and File are as in an Alert. A cleared event has the cause that has ended.
+	Cause string `json:"-"`
+	File  string `json:"-"`
 	// FrameFile is where the frame that raised the alert is saved.
 	FrameFile string `json:"frame_file,omitempty"`
 }

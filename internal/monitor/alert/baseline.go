@@ -10,8 +10,11 @@ import (
 	"isograin/internal/monitor/quality"
 )
 
-// maxBaselines is how many shapes of frame a source remembers.
-const maxBaselines = 4
+// maxBaselines is how many shapes of frame and pixel sizes a source remembers.
+const maxBaselines = 12
+
+// samePixelSize allows for 5%, which changes a blur by less than any limit. 0 is the unknown size.
+func samePixelSize(a, b float64) bool { return math.Abs(a-b) <= 0.05*max(a, b) }
 
 // summary is what the rules compare of a frame, or of many.
 type summary struct {
@@ -61,38 +64,59 @@ type shape struct {
 	Format grey.Format `json:"format"`
 }
 
-// baseline is how frames of one shape look when all is well.
+// baseline is how frames of one shape and pixel size look when all is well.
 type baseline struct {
 	Shape shape `json:"shape"`
 	// Usual is nil until it is learnt.
 	Usual *summary `json:"usual"`
+	// PixelUM is 0 if unknown, and nil in a file that does not record it. The next frame then sets it.
+	PixelUM *float64 `json:"pixel_um,omitempty"`
+	Focus   focus    `json:"focus,omitzero"`
 
 	// samples are the good frames that will make Usual.
 	samples []summary
 	// previous is the latest good frame.
 	previous summary
-	// view is how the present field of view looks without a fault, and added the blur found on top of it.
-	view  spectrum
-	added blur
-	// viewGuessed says that view is a blurred frame, sharpened by added.
-	viewGuessed bool
+	view     view
+}
+
+// focus is the mean of the round blur that the diagnosis gave for good frames.
+type focus struct {
+	BlurPx float64 `json:"blur_px"`
+	// Frames counts them, until there are enough.
+	Frames int `json:"frames"`
+}
+
+func (f *focus) follow(blurPx float64, learnFrames, driftFrames int) {
+	if f.Frames < learnFrames {
+		f.Frames++
+		driftFrames = f.Frames
+	}
+	if driftFrames > 0 {
+		f.BlurPx += (blurPx - f.BlurPx) / float64(driftFrames)
+	}
 }
 
 // baselines are in the order of their last use.
 type baselines []*baseline
 
-// use returns the baseline for a shape. A new one displaces one that is not learnt, or else the oldest.
-func (all *baselines) use(s shape) *baseline {
+// use returns the baseline for a shape and a pixel size. A new one displaces one that is not learnt, or else the oldest.
+func (all *baselines) use(s shape, pixelUM float64) *baseline {
 	list := *all
-	b := &baseline{}
-	i := slices.IndexFunc(list, func(b *baseline) bool { return b.Shape == s })
+	var b *baseline
+	i := slices.IndexFunc(list, func(b *baseline) bool {
+		return b.Shape == s && (b.PixelUM == nil || samePixelSize(*b.PixelUM, pixelUM))
+	})
 	if i >= 0 {
 		b = list[i]
-	} else if b.Shape = s; len(list) == maxBaselines {
+	} else if b = (&baseline{Shape: s}); len(list) == maxBaselines {
 		i = max(slices.IndexFunc(list, func(b *baseline) bool { return b.Usual == nil }), 0)
 	}
 	if i >= 0 {
 		list = slices.Delete(list, i, i+1)
+	}
+	if b.PixelUM == nil {
+		b.PixelUM = new(pixelUM)
 	}
 	*all = append(list, b)
 	return b
@@ -136,7 +160,7 @@ func (b *baseline) learn(now *summary, frames int) {
 		// A median is worth 2/π of a mean.
 		s.Patches = 2 / math.Pi * float64(len(textured)) * median(textured, func(l *summary) float64 { return l.Spectrum.Patches })
 	}
-	b.samples, b.view, b.viewGuessed = nil, spectrum{}, false
+	b.samples = nil
 }
 
 func median(summaries []summary, of func(*summary) float64) float64 {

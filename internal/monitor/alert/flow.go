@@ -130,14 +130,3 @@ func (f *flow) readDrops(now time.Time, s *Settings) reading {
 		return fmt.Sprintf("The analysis cannot keep up, and %.0f%% of the frames are dropped. Lower the frame rate, or set an ROI.", 100*r.value)
 	})
 }
-
-// above grades a value that is bad above limit, and good again up to clearAt.
-func above(value, limit, clearAt float64, explain func(reading) string) reading {
-	r := reading{grade: borderline, value: value, limit: limit, explain: explain}
-	if value > limit {
-		r.grade = bad
-	} else if value <= clearAt {
-		r.grade = good
-	}
-	return r
-}

@@ -7,47 +7,28 @@ import (
 	"isograin/internal/monitor/quality"
 )
 
-// The positions in Kinds of those that are read from frames.
-const (
-	atAnisotropy = iota
-	atDefocus
-	atStripes
-	atSaturation
-	atDark
-	atFrozen
-	pictureKinds
-)
-
 // clearShare is the share of a limit that a value must fall to for an alert to clear.
 // A third below the limit is more than the measures vary between frames of one view.
 const clearShare = 0.65
 
-// grader grades frames against their baseline, and keeps it.
+// grader applies the rules to frames, and keeps their baselines.
 type grader struct {
 	settings  *Settings
+	triggers  *triggers
 	baselines baselines
 	fitter    blurFitter
 
 	fingerprint uint64
 	// changing counts the frames in a row that differed from the one before, up to enoughChanges.
 	changing int
-	// recentBlur is the sum of the blur over the frames in a row that had too much, with more weight on the latest.
+	// blurred is true from a frame with too much added blur to a good one. recentBlur is
+	// the sum of that blur over the bad frames in a row, with more weight on the latest.
+	blurred    bool
 	recentBlur blur
+	// diagnosed says that some frame had a diagnosis. smearFound and stripesFound are about the latest that did.
+	diagnosed, smearFound, stripesFound bool
 
-	turnBand, strengthBand, blurBand, detailBand, hurstBand deadBand
-}
-
-// deadBand is for a rule that shares its kind with others. It is true from a bad reading to a good one.
-type deadBand bool
-
-// pass keeps a rule from holding an alert that it had no part in.
-func (d *deadBand) pass(r reading) reading {
-	if r.grade == borderline && !*d {
-		r.grade = good
-	} else if r.grade != unknown {
-		*d = r.grade != good
-	}
-	return r
+	coverage coverage
 }
 
 // frameCheck applies the rules to one frame.
@@ -57,110 +38,151 @@ type frameCheck struct {
 	measures *quality.Measures
 	result   *analysis.Result
 	now      summary
-	faulty   [pictureKinds]bool
-	readings [pictureKinds]reading
+	readings [pictureRules]reading
 }
 
 func (g *grader) learning() bool {
-	return len(g.baselines) == 0 || g.baselines[len(g.baselines)-1].Usual == nil
+	return g.settings.Profile != Exposure && (len(g.baselines) == 0 || g.baselines[len(g.baselines)-1].Usual == nil)
 }
 
-// read grades a frame. faulty tells which alerts are on.
-func (g *grader) read(m *quality.Measures, result *analysis.Result, faulty [pictureKinds]bool) [pictureKinds]reading {
+// read grades a frame, and learns from it if it is good.
+func (g *grader) read(m *quality.Measures, result *analysis.Result) [pictureRules]reading {
 	if m.Samples == 0 {
-		return [pictureKinds]reading{}
+		return [pictureRules]reading{}
 	}
-	c := frameCheck{grader: g, baseline: g.baselines.use(shape{m.Width, m.Height, m.Format}), measures: m, result: result, now: newSummary(m), faulty: faulty}
+	c := frameCheck{grader: g, measures: m, result: result, now: newSummary(m)}
 	g.fitter.compressed = m.Lossy || !m.Grainy() || m.Grain < m.Step*m.Step/2
+	switch g.settings.Profile {
+	case Exposure:
+		c.baseline = new(baseline)
+		c.readAll()
+		return c.readings
+	case Survey:
+		// Nothing that a survey compares depends on the frame's size.
+		c.baseline = g.baselines.use(shape{}, result.PixelWidthUM)
+	default:
+		c.baseline = g.baselines.use(shape{m.Width, m.Height, m.Format}, result.PixelWidthUM)
+	}
+	c.view.advance(&m.Landmarks)
 	c.readAll()
-	anyFault := false
-	for at := range pictureKinds {
-		anyFault = anyFault || faulty[at] || c.readings[at].grade == bad
-	}
-	if !anyFault {
-		c.updateBaseline()
-	} else if c.Usual != nil {
-		c.samples = nil
-	}
+	c.learnIfGood()
 	return c.readings
 }
 
-// readAll goes from the cause that spoils most to the one that spoils least, and stops at the first that it finds.
+// readAll takes the findings as they are. It then goes from the cause that spoils
+// most to the one that spoils least, and stops at the first that it finds.
 func (c *frameCheck) readAll() {
+	c.readFindings()
 	frozen := c.readRepetition()
 	// With noise in it, a repeated frame is no picture of the present. Without, black or white may be.
-	if c.measures.Grainy() && c.record(atFrozen, frozen) {
+	if c.measures.Grainy() && c.record(repetition, frozen) {
 		return
 	}
 	if frozen.grade == good {
-		c.record(atFrozen, frozen)
+		c.record(repetition, frozen)
 	}
-	if c.record(atSaturation, c.readClipping()) {
+	if c.record(clipping, c.readClipping()) {
 		return
 	}
 	// A dark frame is of no use to the other rules, even where it is no fault.
-	if dark := c.readLight(); c.record(atDark, dark) || dark.grade == bad {
-		c.readings[atDark] = dark
+	if dark := c.readLight(); c.record(lowLight, dark) || dark.grade == bad {
+		c.readings[lowLight] = dark
 		return
 	}
-	if c.record(atFrozen, frozen) {
-		return
+	if !c.record(repetition, frozen) {
+		c.readTexture()
 	}
-	stripes := c.readStripes()
-	striped := c.record(atStripes, stripes)
-	// The spectrum leaves out the stripes' frequencies, which works up to this strength.
+}
+
+// readTexture applies the rules on stripes, blur and direction. A finding silences those that it would mislead.
+func (c *frameCheck) readTexture() {
+	// The spectrum leaves out the frequencies of row and column offsets, which works up to this strength.
 	const maxStripesForBlur = 1.5
-	if striped && stripes.value > maxStripesForBlur {
+	var striped bool
+	if !c.stripesFound {
+		stripes := c.readStripes()
+		if striped = c.record(rowOffsets, stripes); striped && stripes.value > maxStripesForBlur {
+			return
+		}
+	}
+	if c.record(detailLost, c.readDetail()) {
 		return
 	}
-	if gone := c.detailBand.pass(c.readDetail()); gone.grade > good && c.record(atDefocus, gone) {
+	c.readFocus()
+	if c.stripesFound || c.smearFound {
 		return
 	}
 	var turned reading
+	offLimits := false
 	if !striped {
-		turned = worse(c.strengthBand.pass(c.readStrengthLimits()), c.turnBand.pass(c.readTurn()))
+		turned, offLimits = c.readTurn(), c.record(strengthLimits, c.readStrengthLimits())
 	}
-	if turned.grade == bad && c.record(atAnisotropy, turned) {
-		return
-	}
-	smeared, defocused := c.readBlur()
-	if striped && smeared.grade == good && c.faulty[atAnisotropy] {
+	// Another specimen may feign any blur against the baseline.
+	newSpecimen := c.isFault(specimenTurned, turned)
+	smeared, defocused := c.readBlur(c.settings.Profile != Survey && !newSpecimen)
+	if striped && smeared.grade == good && c.triggers[addedSmear].on {
 		smeared = reading{}
 	}
-	if turned.grade == bad {
+	c.record(addedDefocus, defocused)
+	if c.record(addedSmear, smeared) || smeared.grade == bad {
+		return
+	}
+	// A defocus takes the fine structures away, and with them their direction.
+	if c.isFault(addedDefocus, defocused) || c.readings[softerThanPast].grade == bad {
 		turned = reading{}
 	}
-	if !c.record(atAnisotropy, worse(smeared, turned)) && smeared.grade != bad {
-		defocused = worse(defocused, c.hurstBand.pass(c.readHurstLimit()))
+	if !c.record(specimenTurned, turned) && !offLimits {
+		c.record(overMaxHurst, c.readHurstLimit())
 	}
-	c.record(atDefocus, defocused)
 }
 
 // record keeps a reading unless its kind is ignored, and reports whether its fault is there.
-func (c *frameCheck) record(at int, r reading) bool {
-	if slices.Contains(c.settings.Ignore, Kinds[at]) {
-		return false
+func (c *frameCheck) record(r rule, found reading) bool {
+	if !c.ignores(r) {
+		found.provisional = c.diagnosed && c.result.Diagnosis == nil && r < clipping
+		c.readings[r] = found
 	}
-	c.readings[at] = r
-	return r.grade == bad || r.grade == borderline && c.faulty[at]
+	return c.isFault(r, found)
 }
 
-func worse(a, b reading) reading {
-	if b.grade > a.grade {
-		return b
-	}
-	return a
+func (c *frameCheck) isFault(r rule, found reading) bool {
+	return !c.ignores(r) && (found.grade == bad || found.grade == borderline && c.triggers[r].on)
 }
 
-// updateBaseline lets a good frame shape the baseline.
-func (c *frameCheck) updateBaseline() {
+func (g *grader) ignores(r rule) bool { return slices.Contains(g.settings.Ignore, rules[r].kind) }
+
+// learnIfGood lets a frame shape the baseline, unless it or the frames around it have a fault.
+func (c *frameCheck) learnIfGood() {
+	faulty := c.smearFound || c.stripesFound
+	for r := range pictureRules {
+		faulty = faulty || c.triggers[r].on || c.readings[r].grade == bad
+	}
+	survey := c.settings.Profile == Survey
+	empty := survey && c.measures.Grid != nil && !c.now.Spectrum.textured()
+	if !faulty && !empty {
+		c.updateBaseline(survey)
+	} else if c.Usual != nil {
+		c.samples = nil
+	}
+	c.coverage.noteFrame(c.baseline, faulty, empty)
+}
+
+func (c *frameCheck) updateBaseline(survey bool) {
+	frames := c.settings.DriftFrames
+	// A survey moves on to other specimens, so it forgets as fast as it learns.
+	if survey && c.view.moved {
+		frames = min(frames, c.settings.LearnFrames)
+	}
 	c.noteSteps(&c.now, &c.fitter, c.measures.Grid)
-	if c.Usual == nil || c.baselineIsDarkOrEmpty() {
+	if c.Usual == nil || !survey && c.baselineIsDarkOrEmpty() {
 		c.learn(&c.now, c.settings.LearnFrames)
-		return
+	} else {
+		c.samples = nil
+		c.drift(&c.now, frames)
 	}
-	c.samples = nil
-	c.drift(&c.now, c.settings.DriftFrames)
+	if b := c.measuredBlur(); b != nil {
+		c.Focus.follow(b.MinorPx, c.settings.LearnFrames, frames)
+	}
 }
 
 // baselineIsDarkOrEmpty tells that the baseline was learnt with the lamp off, or nothing on the stage.

@@ -2,6 +2,7 @@ package alert
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"isograin/internal/message/payload"
@@ -16,39 +17,20 @@ const (
 	Unshelved    = "unshelved"
 )
 
-// grade is what one frame, or one tick, says about one kind.
-type grade int
-
+// An active alert's state is renewed at most this often, and only once its value or angle has
+// moved by more than it varies between frames of a steady fault.
 const (
-	// unknown moves nothing: the measure is missing, or another fault spoils it.
-	unknown grade = iota
-	good
-	// borderline is the dead band, which neither raises nor clears.
-	borderline
-	bad
+	refreshPause                  = 2 * time.Second
+	refreshShare, refreshAngleDeg = 0.1, 5
 )
 
-// reading is a grade with its figures.
-type reading struct {
-	grade        grade
-	value, limit float64
-	// angleDeg counts only if directed.
-	angleDeg float64
-	directed bool
-	// explain makes the operator's sentence for a bad reading.
-	explain func(reading) string
-}
-
-// latch delays one kind's readings, and holds what the operator has been told.
+// latch holds what the operator has been told of one kind.
 type latch struct {
-	// State is public. While shelved it does not turn active, though Faulty does.
-	State  payload.Alert `json:"state"`
-	Faulty bool          `json:"faulty"`
-
-	// streak rises with each reading that speaks for a change of Faulty.
-	streak int
-	// latestBad is the latest bad reading.
-	latestBad reading
+	// state is public. While shelved it does not turn active, though a rule is on.
+	state payload.Alert
+	// shown is the rule whose figures the state has had since shownAt.
+	shown   rule
+	shownAt time.Time
 }
 
 var clearMessages = map[Kind]string{
@@ -63,68 +45,101 @@ var clearMessages = map[Kind]string{
 }
 
 func newLatch(kind Kind, now time.Time) latch {
-	return latch{State: payload.Alert{Schema: payload.Schema, Kind: string(kind), Since: stamp(now), Message: clearMessages[kind]}}
+	return latch{shown: rulesOf[kind][0], state: payload.Alert{Schema: payload.Schema, Kind: string(kind), Since: stamp(now), Message: clearMessages[kind]}}
 }
 
-// take counts a reading. A good reading takes back only one bad one, so that a fault
-// that spares the odd frame is still raised; clearing needs good readings in a row.
-func (l *latch) take(r reading, raiseAfter, clearAfter int) {
-	if r.grade == bad {
-		l.latestBad = r
-	}
-	switch {
-	case r.grade == unknown:
-		return
-	case l.Faulty && r.grade == good, !l.Faulty && r.grade == bad:
-		l.streak++
-	case l.Faulty:
-		l.streak = 0
-	case r.grade == good:
-		l.streak = max(l.streak-1, 0)
-	}
-	if l.Faulty && l.streak >= clearAfter || !l.Faulty && l.streak >= raiseAfter {
-		l.Faulty, l.streak = !l.Faulty, 0
-	}
-	if l.State.Active && !l.Faulty {
-		l.State.Value, l.State.Limit = figure(r.value), figure(r.limit)
-	}
-}
+func (l *latch) kind() Kind { return Kind(l.state.Kind) }
 
-// updateState brings State in line with Faulty and the clock.
-func (l *latch) updateState(now time.Time, events []payload.Event) []payload.Event {
-	s := &l.State
+// update brings the state in line with the rules and the clock. Each new cause is raised, even while the kind is active.
+func (l *latch) update(now time.Time, all *triggers, events []payload.Event) []payload.Event {
+	s, own := &l.state, rulesOf[l.kind()]
 	if !s.ShelvedUntil.IsZero() && !now.Before(s.ShelvedUntil) {
 		s.ShelvedUntil = time.Time{}
-		events = append(events, l.event(Unshelved, now))
+		events = append(events, newEvent(s, Unshelved, now))
 	}
-	switch {
-	case l.Faulty && !s.Active && s.ShelvedUntil.IsZero() && l.latestBad.explain != nil:
-		r := l.latestBad
-		s.Active, s.Since, s.Value, s.Limit, s.Message = true, stamp(now), figure(r.value), figure(r.limit), r.explain(r)
-		if r.directed {
-			s.AngleDeg = new(math.Mod(math.Round(r.angleDeg*10)/10, 180))
+	for _, r := range own {
+		t := &all[r]
+		if !t.on || t.announced || !s.ShelvedUntil.IsZero() || t.latestBad.explain == nil {
+			continue
 		}
-		events = append(events, l.event(Raised, now))
-	case !l.Faulty && s.Active:
-		s.Active, s.Acknowledged, s.Since, s.AngleDeg, s.Message = false, false, stamp(now), nil, clearMessages[Kind(s.Kind)]
-		events = append(events, l.event(Cleared, now))
+		known := slices.ContainsFunc(own, func(other rule) bool { return all[other].announced && rules[other].cause == rules[r].cause })
+		if t.announced = true; known {
+			continue
+		}
+		if !s.Active {
+			s.Active, s.Since = true, stamp(now)
+		}
+		s.Acknowledged = false
+		l.show(now, r, t.latestBad)
+		events = append(events, newEvent(s, Raised, now))
+	}
+	if s.Active && !all.anyOn(l.kind()) {
+		s.Active, s.Acknowledged, s.Since, s.AngleDeg, s.Message = false, false, stamp(now), nil, clearMessages[l.kind()]
+		if s.Value, s.Limit = nil, nil; all[l.shown].ending.grade == good {
+			s.Value, s.Limit = figure(all[l.shown].ending.value), figure(all[l.shown].ending.limit)
+		}
+		if s.Cause == rules[foundSmear].cause {
+			s.Message = "The image is no longer smeared."
+		}
+		events = append(events, newEvent(s, Cleared, now))
+		s.Cause = ""
 	}
 	return events
 }
 
-func (l *latch) event(what string, now time.Time) payload.Event {
-	s := &l.State
+func (l *latch) show(now time.Time, r rule, latest reading) {
+	s := &l.state
+	l.shown, l.shownAt = r, now
+	s.Cause, s.Value, s.Limit, s.Message, s.AngleDeg = rules[r].cause, figure(latest.value), figure(latest.limit), latest.explain(latest), nil
+	if latest.directed {
+		s.AngleDeg = new(math.Mod(math.Round(latest.angleDeg*10)/10, 180))
+	}
+}
+
+// refresh gives an active alert the figures of its latest bad frame, and reports whether that changed it.
+// It stays with its cause while that lasts.
+func (l *latch) refresh(now time.Time, all *triggers) bool {
+	s := &l.state
+	if !s.Active || now.Sub(l.shownAt) < refreshPause {
+		return false
+	}
+	best, bestRank := rule(-1), math.MaxInt64/2.0
+	for _, r := range rulesOf[l.kind()] {
+		rank := float64(all[r].age)
+		if rules[r].cause != s.Cause {
+			rank += math.MaxInt32
+		}
+		if all[r].announced && all[r].latestBad.explain != nil && rank < bestRank {
+			best, bestRank = r, rank
+		}
+	}
+	if best < 0 {
+		return false
+	}
+	latest := all[best].latestBad
+	resized := s.Value == nil || math.Abs(latest.value-*s.Value) > max(refreshShare*math.Abs(*s.Value), figureStep)
+	turned := s.AngleDeg != nil && math.Abs(math.Remainder(latest.angleDeg-*s.AngleDeg, 180)) > refreshAngleDeg
+	if rules[best].cause == s.Cause && !resized && !turned {
+		return false
+	}
+	l.show(now, best, latest)
+	return true
+}
+
+func newEvent(s *payload.Alert, what string, now time.Time) payload.Event {
 	return payload.Event{
-		Schema: payload.Schema, Time: stamp(now), Event: what, Kind: s.Kind,
+		Schema: payload.Schema, Time: stamp(now), Event: what, Kind: s.Kind, Cause: s.Cause,
 		Value: s.Value, Limit: s.Limit, Message: s.Message, AngleDeg: s.AngleDeg, ShelvedUntil: s.ShelvedUntil,
 	}
 }
 
 func stamp(t time.Time) time.Time { return t.UTC().Truncate(time.Millisecond) }
 
+const figureStep = 1e-4
+
 // figure rounds a value for a payload, in which nothing may be NaN or infinite.
 func figure(x float64) *float64 {
-	if rounded := math.Round(x*1e4) / 1e4; !math.IsNaN(rounded) && !math.IsInf(rounded, 0) {
+	if rounded := math.Round(x/figureStep) / (1 / figureStep); !math.IsNaN(rounded) && !math.IsInf(rounded, 0) {
 		return &rounded
 	}
 	return nil

@@ -14,14 +14,15 @@ func index(kind Kind) int { return slices.Index(Kinds[:], kind) }
 
 // Monitor holds the alerts of one source. It is safe for concurrent use.
 //
-// Its events lack what only the daemon knows: ID, Device, Source, Run, Seq and FrameFile.
+// Its events lack what only the daemon knows: ID, Device, Source, Run, Seq, File and FrameFile.
 type Monitor struct {
 	settings Settings
 
-	mutex   sync.Mutex
-	latches [len(Kinds)]latch
-	flow    flow
-	grader  grader
+	mutex    sync.Mutex
+	latches  [len(Kinds)]latch
+	triggers triggers
+	flow     flow
+	grader   grader
 	// changes counts what is worth saving soon, and frames what is worth saving some time.
 	changes, frames uint64
 }
@@ -29,7 +30,7 @@ type Monitor struct {
 // NewMonitor returns a monitor without a baseline, whose source is offline and exposing.
 func NewMonitor(settings Settings, now time.Time) *Monitor {
 	m := &Monitor{settings: settings, flow: flow{clock: now, windowStart: now}}
-	m.grader.settings = &m.settings
+	m.grader = grader{settings: &m.settings, triggers: &m.triggers}
 	for i, kind := range Kinds {
 		m.latches[i] = newLatch(kind, now)
 	}
@@ -43,12 +44,12 @@ func (m *Monitor) Observe(now time.Time, measures *quality.Measures, result *ana
 	m.arrive(now)
 	if !m.flow.suspended() {
 		wasLearning := m.grader.learning()
-		var faulty [pictureKinds]bool
-		for i := range faulty {
-			faulty[i] = m.latches[i].Faulty
-		}
-		for i, r := range m.grader.read(measures, result, faulty) {
-			m.take(Kinds[i], r, m.settings.RaiseAfter, m.settings.ClearAfter)
+		for r, found := range m.grader.read(measures, result) {
+			if m.settings.Profile == Exposure {
+				m.countAlone(rule(r), found)
+			} else {
+				m.count(rule(r), found, m.settings.RaiseAfter, m.settings.ClearAfter)
+			}
 		}
 		if m.frames++; wasLearning != m.grader.learning() {
 			m.changes++
@@ -58,21 +59,26 @@ func (m *Monitor) Observe(now time.Time, measures *quality.Measures, result *ana
 }
 
 func (m *Monitor) arrive(now time.Time) {
-	m.flow.arrive(now, m.latches[index(NoFrames)].Faulty)
+	m.flow.arrive(now, m.triggers[overdue].on)
 	if !m.flow.unstable(&m.settings) {
-		m.take(NoFrames, reading{grade: good, limit: m.flow.waitLimit(&m.settings).Seconds()}, 1, 1)
+		m.count(overdue, reading{grade: good, limit: m.flow.waitLimit(&m.settings).Seconds()}, 1, 1)
 	}
 }
 
-func (m *Monitor) take(kind Kind, r reading, raiseAfter, clearAfter int) {
-	if !slices.Contains(m.settings.Ignore, kind) {
-		m.latches[index(kind)].take(r, raiseAfter, clearAfter)
+func (m *Monitor) count(r rule, found reading, raiseAfter, clearAfter int) {
+	if !m.grader.ignores(r) {
+		m.triggers[r].count(found, raiseAfter, clearAfter)
 	}
+}
+
+// countAlone forgets the frames before, so that each bad one is raised and any other clears the alert.
+func (m *Monitor) countAlone(r rule, found reading) {
+	m.triggers[r] = trigger{on: found.grade == bad && !m.grader.ignores(r), latestBad: found, ending: found}
 }
 
 func (m *Monitor) updateState(now time.Time, events []payload.Event) []payload.Event {
 	for i := range m.latches {
-		events = m.latches[i].updateState(now, events)
+		events = m.latches[i].update(now, &m.triggers, events)
 	}
 	m.changes += uint64(len(events))
 	return events
@@ -83,9 +89,23 @@ func (m *Monitor) Tick(now time.Time) []payload.Event {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.flow.advance(now)
-	m.take(NoFrames, m.flow.readWait(&m.settings), 1, 1)
-	m.take(Overload, m.flow.readDrops(now, &m.settings), overloadRaiseAfter, overloadClearAfter)
+	m.count(overdue, m.flow.readWait(&m.settings), 1, 1)
+	m.count(dropping, m.flow.readDrops(now, &m.settings), overloadRaiseAfter, overloadClearAfter)
 	return m.updateState(now, nil)
+}
+
+// Refresh brings the cause, size and direction of the active alerts about the picture up to date,
+// and returns the states that this has changed, to be published. They have no event.
+// It is cheap, and changes a kind at most every two seconds, however often it is called.
+func (m *Monitor) Refresh(now time.Time) (changed []payload.Alert) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	for i, kind := range Kinds {
+		if kind.aboutPicture() && m.latches[i].refresh(now, &m.triggers) {
+			changed = append(changed, m.latches[i].state)
+		}
+	}
+	return changed
 }
 
 // Dropped counts a live frame for which the analysis had no time.
@@ -140,10 +160,10 @@ func (m *Monitor) setFlow(now time.Time, change func(*flow)) {
 // Acknowledge marks an active alert as seen, until it clears. The empty kind means all.
 func (m *Monitor) Acknowledge(now time.Time, kind Kind) []payload.Event {
 	return m.command(now, kind, func(l *latch) string {
-		if !l.State.Active || l.State.Acknowledged {
+		if !l.state.Active || l.state.Acknowledged {
 			return ""
 		}
-		l.State.Acknowledged = true
+		l.state.Acknowledged = true
 		return Acknowledged
 	})
 }
@@ -152,13 +172,13 @@ func (m *Monitor) Acknowledge(now time.Time, kind Kind) []payload.Event {
 func (m *Monitor) Shelve(now time.Time, kind Kind, duration time.Duration) []payload.Event {
 	return m.command(now, kind, func(l *latch) string {
 		if duration > 0 {
-			l.State.ShelvedUntil = stamp(now.Add(duration))
+			l.state.ShelvedUntil = stamp(now.Add(duration))
 			return Shelved
 		}
-		if l.State.ShelvedUntil.IsZero() {
+		if l.state.ShelvedUntil.IsZero() {
 			return ""
 		}
-		l.State.ShelvedUntil = time.Time{}
+		l.state.ShelvedUntil = time.Time{}
 		return Unshelved
 	})
 }
@@ -171,7 +191,7 @@ func (m *Monitor) command(now time.Time, kind Kind, apply func(*latch) (event st
 			continue
 		}
 		if what := apply(&m.latches[i]); what != "" {
-			events = append(events, m.latches[i].event(what, now))
+			events = append(events, newEvent(&m.latches[i].state, what, now))
 		}
 	}
 	return m.updateState(now, events)
@@ -181,11 +201,8 @@ func (m *Monitor) command(now time.Time, kind Kind, apply func(*latch) (event st
 func (m *Monitor) Relearn(now time.Time) []payload.Event {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.grader = grader{settings: &m.settings}
-	for i := range m.latches[:pictureKinds] {
-		l := &m.latches[i]
-		l.Faulty, l.streak, l.State.Value, l.State.Limit = false, 0, nil, nil
-	}
+	m.grader = grader{settings: &m.settings, triggers: &m.triggers}
+	clear(m.triggers[:pictureRules])
 	m.changes++
 	return m.updateState(now, nil)
 }
@@ -196,21 +213,21 @@ func (m *Monitor) Active() []string {
 	defer m.mutex.Unlock()
 	kinds := []string{}
 	for i := range m.latches {
-		if state := &m.latches[i].State; state.Active {
+		if state := &m.latches[i].state; state.Active {
 			kinds = append(kinds, state.Kind)
 		}
 	}
 	return kinds
 }
 
-// State returns the retained state of one of Kinds. It changes only along with an event of that kind.
+// State returns the retained state of one of Kinds. It changes only along with an event of that kind, or in Refresh.
 func (m *Monitor) State(kind Kind) payload.Alert {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	return m.latches[index(kind)].State
+	return m.latches[index(kind)].state
 }
 
-// Learning reports whether the baseline is not complete.
+// Learning reports whether the baseline is not complete. The profile Exposure needs none.
 func (m *Monitor) Learning() bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()

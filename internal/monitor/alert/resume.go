@@ -17,14 +17,14 @@ func (s *Store) Resume(now time.Time) (events []payload.Event) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	for i, stored := range s.inherited {
-		current := &m.latches[i]
+		current := &m.latches[i].state
 		switch {
-		case !stored.State.Active || current.State.Active:
-		case i >= pictureKinds && !slices.Contains(m.settings.Ignore, Kinds[i]):
-			*current = stored
+		case !stored.State.Active || current.Active:
+		case !Kinds[i].aboutPicture() && !slices.Contains(m.settings.Ignore, Kinds[i]):
+			m.restoreLatch(i, stored)
 		default:
-			event := current.event(Cleared, now)
-			event.Message = "The source's settings have changed, so it is judged afresh."
+			event := newEvent(current, Cleared, now)
+			event.Cause, event.Message = stored.State.Cause, "The source's settings have changed, so it is judged afresh."
 			events = append(events, event)
 			m.changes++
 		}
@@ -47,10 +47,10 @@ func EndStored(path, why string, now time.Time, publish func(payload.Event)) err
 	ended := false
 	for i, stored := range content.Latches {
 		if stored.State.Active {
-			cleared := newLatch(Kinds[i], now)
+			cleared := storedLatch{State: newLatch(Kinds[i], now).state}
 			cleared.State.ShelvedUntil = stored.State.ShelvedUntil
-			event := cleared.event(Cleared, now)
-			event.Message = why
+			event := newEvent(&cleared.State, Cleared, now)
+			event.Cause, event.Message = stored.State.Cause, why
 			publish(event)
 			content.Latches[i], ended = cleared, true
 		}

@@ -15,7 +15,7 @@ func (c *frameCheck) readRepetition() reading {
 	switch {
 	case !repeated:
 		c.changing = min(c.changing+1, enoughChanges)
-	case c.measures.Grainy() || c.changing == enoughChanges || c.faulty[atFrozen]:
+	case c.measures.Grainy() || c.changing == enoughChanges || c.triggers[repetition].on:
 		return reading{grade: bad, value: 1, explain: func(reading) string {
 			return "The same frame keeps arriving. Restart the camera, or its driver."
 		}}
@@ -54,8 +54,8 @@ const blackLevel = 2
 
 func (c *frameCheck) readLight() reading {
 	m, r := c.measures, reading{grade: good, value: 1, limit: c.settings.LightShare}
-	if c.Usual != nil {
-		r = below(max(lightShare(&c.now, c.Usual), 0), c.lightLimit(), func(r reading) string {
+	if usual, limit := c.usualLight(); usual != nil {
+		r = below(max(lightShare(&c.now, usual), 0), limit, func(r reading) string {
 			return fmt.Sprintf("The image has only %.0f%% of its usual light. Check the lamp, the shutter and the exposure.", 100*r.value)
 		})
 	}
@@ -74,6 +74,21 @@ func (c *frameCheck) readLight() reading {
 	return r
 }
 
+// usualLight returns what the frame's light is compared with, if anything, and the least share of it.
+// In a survey another field may be as dark as it likes, so the light must fall while the field stays.
+func (c *frameCheck) usualLight() (usual *summary, limit float64) {
+	switch {
+	case c.settings.Profile != Survey && c.Usual != nil:
+		return c.Usual, c.lightLimit()
+	case c.settings.Profile != Survey, !c.view.current && !c.triggers[lowLight].suspects():
+		return nil, 0
+	case !c.view.Spectrum.textured():
+		// The view is not kept over a restart.
+		return c.Usual, c.settings.LightShare
+	}
+	return &c.view.summary, c.settings.LightShare * c.contrastAllowance()
+}
+
 // lightLimit is lower where the background is as bright as ever, as the view may just hold fewer objects.
 func (c *frameCheck) lightLimit() float64 {
 	limit, usual := c.settings.LightShare*c.contrastAllowance(), c.Usual
@@ -81,7 +96,7 @@ func (c *frameCheck) lightLimit() float64 {
 		return limit
 	}
 	fit, ok := c.fitter.fit(&c.previous.Spectrum, &c.now.Spectrum, c.measures.Grid)
-	if dimmed := ok && fit.sameView() && lightShare(&c.now, &c.previous) < 0.5; dimmed || c.faulty[atDark] {
+	if dimmed := ok && fit.sameView() && lightShare(&c.now, &c.previous) < 0.5; dimmed || c.triggers[lowLight].on {
 		return limit
 	}
 	return limit / 4
@@ -89,6 +104,9 @@ func (c *frameCheck) lightLimit() float64 {
 
 // contrastAllowance lowers the limits on lost light and detail where good frames differ much in contrast.
 func (c *frameCheck) contrastAllowance() float64 {
+	if c.Usual == nil {
+		return 1
+	}
 	// Steps of up to a tenth are those of one specimen. Beyond that, three of them are allowed for.
 	const usualStep, steps = 0.1, 3
 	return min(math.Exp(steps*usualStep-steps*c.Usual.ContrastStep), 1)
@@ -101,11 +119,17 @@ func below(value, limit float64, explain func(reading) string) reading {
 	return r
 }
 
+// directBeamShare is how much of a radiograph may be clipped as a matter of course, beside the patient.
+const directBeamShare = 0.5
+
 func (c *frameCheck) readClipping() reading {
 	m, extra := c.measures, c.settings.ClippedShare
 	// A few bright cells may always clip, and more in one view than in another. Drift is followed only so far.
 	usual := extra
-	if c.Usual != nil {
+	switch {
+	case c.settings.Profile == Exposure:
+		usual = directBeamShare
+	case c.settings.Profile != Survey && c.Usual != nil:
 		usual = min(2*c.Usual.Clipped, 1.5*extra)
 	}
 	top := m.Top

@@ -7,15 +7,18 @@
 //	events := monitor.Observe(now, meter.Measures(), &outcome)
 //	record.Alerts = monitor.Active()
 //
-// and about once a second Monitor.Tick and Store.Save. After any call that
+// and about once a second Monitor.Tick, Monitor.Refresh and Store.Save. After any call that
 // returns events, publish them and the Monitor.State of their kinds.
 package alert
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+
+	"isograin/analysis"
 )
 
 // Kind names an alert.
@@ -56,11 +59,12 @@ func ParseKind(name string) (Kind, error) {
 
 // Settings are the limits of one source's alerts. Start from DefaultSettings.
 type Settings struct {
+	Profile Profile
 	// Ignore lists the kinds that are never raised.
 	Ignore []Kind
 	// LearnFrames is how many good frames make a baseline.
 	LearnFrames int
-	// RaiseAfter and ClearAfter are the on-delay and off-delay, in frames.
+	// RaiseAfter and ClearAfter are the on-delay and off-delay, in frames. The profile Exposure has neither.
 	RaiseAfter, ClearAfter int
 
 	// DriftFrames is how many frames the baseline takes to follow a change by 63%. With 0 it never moves.
@@ -72,6 +76,10 @@ type Settings struct {
 	// The absolute limits, which need no baseline. Zero and nil mean none.
 	MinStrength, MaxStrength, MaxHurst float64
 	MinMean                            *float64
+	// MaxBlurPx limits the minor axis of the diagnosis's blur.
+	MaxBlurPx float64
+	// Reference is a picture in good focus, or nil.
+	Reference *Reference
 
 	// NoFramesS is the longest wait for a frame. 0 leaves it to the source's pace.
 	NoFramesS float64
@@ -82,6 +90,26 @@ type Settings struct {
 	Steady bool
 	// Period is that pace, or 0 if it is not known beforehand.
 	Period time.Duration
+}
+
+// Reference describes a picture that is known to be in focus.
+type Reference struct {
+	// BlurPx is the minor axis of its blur, and PixelUM its pixel's width, or 0 if that is unknown.
+	BlurPx, PixelUM float64
+}
+
+// NewReference takes the analysis of that picture, with its diagnosis.
+func NewReference(result *analysis.Result) (*Reference, error) {
+	d := result.Diagnosis
+	if d == nil || d.Blur == nil {
+		return nil, errors.New("it has too little structure to measure its blur")
+	}
+	return &Reference{BlurPx: d.Blur.MinorPx, PixelUM: result.PixelWidthUM}, nil
+}
+
+// fits takes the user's word where either pixel size is unknown.
+func (r *Reference) fits(pixelUM float64) bool {
+	return r.PixelUM == 0 || pixelUM == 0 || samePixelSize(r.PixelUM, pixelUM)
 }
 
 // DefaultSettings returns the settings of a source that has no keys for its alerts.

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"isograin/internal/durable"
+	"isograin/internal/message/payload"
 )
 
 const (
@@ -47,12 +48,19 @@ type storedContent struct {
 	Latches   storedLatches `json:"alerts"`
 }
 
+type storedLatch struct {
+	State payload.Alert `json:"state"`
+	// Faulty says that a rule is on, even while shelved. Rules names them, unless the file is older than that.
+	Faulty bool     `json:"faulty"`
+	Rules  []string `json:"rules,omitempty"`
+}
+
 // storedLatches is in the order of Kinds, whatever the file's. A kind that the file lacks has a zero latch.
-type storedLatches [len(Kinds)]latch
+type storedLatches [len(Kinds)]storedLatch
 
 // UnmarshalJSON places each alert by its name, so that kinds can be added or reordered.
 func (s *storedLatches) UnmarshalJSON(text []byte) error {
-	var listed []latch
+	var listed []storedLatch
 	err := json.Unmarshal(text, &listed)
 	for _, stored := range listed {
 		if i := index(Kind(stored.State.Kind)); i >= 0 {
@@ -112,10 +120,20 @@ func (m *Monitor) restore(content *storedContent) {
 		if stored.State.Kind == "" || slices.Contains(m.settings.Ignore, Kinds[i]) {
 			continue
 		}
-		if i < pictureKinds {
-			m.latches[i] = stored
+		if Kinds[i].aboutPicture() {
+			m.restoreLatch(i, stored)
 		}
-		m.latches[i].State.ShelvedUntil = stored.State.ShelvedUntil
+		m.latches[i].state.ShelvedUntil = stored.State.ShelvedUntil
+	}
+}
+
+// restoreLatch turns on every rule that needs no diagnosis if none is named. Those without a fault soon turn off.
+func (m *Monitor) restoreLatch(i int, stored storedLatch) {
+	m.latches[i].state = stored.State
+	for _, r := range rulesOf[Kinds[i]] {
+		if stored.Faulty && (slices.Contains(stored.Rules, rules[r].name) || stored.Rules == nil && r >= diagnosisRules) {
+			m.triggers[r], m.latches[i].shown = trigger{on: true, announced: stored.State.Active}, r
+		}
 	}
 }
 
@@ -165,5 +183,15 @@ func (m *Monitor) progress() (changes, frames uint64) {
 func (m *Monitor) encode(key string) ([]byte, error) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	return json.Marshal(storedContent{key, m.grader.baselines, m.latches})
+	content := storedContent{Key: key, Baselines: m.grader.baselines}
+	for i, kind := range Kinds {
+		stored := &content.Latches[i]
+		stored.State = m.latches[i].state
+		for _, r := range rulesOf[kind] {
+			if m.triggers[r].on {
+				stored.Faulty, stored.Rules = true, append(stored.Rules, rules[r].name)
+			}
+		}
+	}
+	return json.Marshal(content)
 }

@@ -22,6 +22,7 @@ type Measures struct {
 	// RowStripes and ColumnStripes are the deviation of offsets that whole rows or columns share, over that of the noise.
 	RowStripes, ColumnStripes float64
 	Texture
+	Landmarks Landmarks
 }
 
 // floatNoise is the least variance that counts as noise, as a share of the frame's: a thousandth in amplitude,

@@ -145,6 +145,7 @@ func (m *Meter) Measures() *Measures {
 		pixels := m.patchPixels[m.layout.y.offsets[p.row]*m.layout.x.length+m.layout.x.offsets[p.column]:]
 		if p.usable = m.fillHoles(p, pixels); p.usable {
 			m.spectrometer.add(p, pixels, m.layout.x.length)
+			found.Landmarks.set(p, m.layout.side)
 			m.grains = appendGrains(m.grains, pixels, m.layout.x.length, m.layout.side)
 			found.Fingerprint = fold(fold(found.Fingerprint, p.rows[0][:m.layout.side]), p.rows[1][:m.layout.side])
 		}

@@ -1,0 +1,128 @@
+package alert
+
+import (
+	"fmt"
+	"math"
+
+	"isograin/analysis"
+)
+
+// A diagnosis takes some of a specimen's own softness for blur, so the blur added to another
+// picture's must exceed these, in pixels. Both were set on the tuning specimens of the validation.
+const (
+	// newFieldBlurPx is more than lies between two fields of one specimen.
+	newFieldBlurPx = 1.7
+	// newSpecimenBlurPx is more than lies between most pairs of specimens, and less than a defocus of 3 px adds.
+	newSpecimenBlurPx = 2.6
+	// The spectrum must have lost as much as by a round blur of confirmingBlurPx, which a soft specimen seldom
+	// feigns as well. Without a diagnosis it decides alone, at spectrumOnlyBlurPx. It reads a flat-topped blur too low.
+	confirmingBlurPx, spectrumOnlyBlurPx = 1.3, 1.8
+)
+
+// blurClearShare is clearShare for a deviation, as it is variances that add.
+var blurClearShare = math.Sqrt(clearShare)
+
+// readFindings makes a bad reading of each finding. A frame that was not diagnosed, or cannot tell, says nothing.
+func (c *frameCheck) readFindings() {
+	d := c.result.Diagnosis
+	if d == nil {
+		// An alert that is left from a run with diagnoses must be able to end.
+		for r := rule(0); r < softerThanPast && !c.diagnosed; r++ {
+			c.record(r, reading{grade: good})
+		}
+		return
+	}
+	c.diagnosed, c.smearFound, c.stripesFound = true, false, false
+	for r := rule(0); r < findingRules && d.Judged; r++ {
+		if r != foundSmear || d.Blur != nil {
+			c.record(r, reading{grade: good, limit: c.triggers[r].latestBad.limit})
+		}
+		for _, f := range d.Findings {
+			if string(f.Kind) == rules[r].cause && c.record(r, findingReading(f)) {
+				c.smearFound, c.stripesFound = c.smearFound || r == foundSmear, c.stripesFound || r != foundSmear
+			}
+		}
+	}
+}
+
+func findingReading(f analysis.Finding) reading {
+	return reading{
+		grade: bad, value: f.Value, limit: f.Limit, angleDeg: f.AngleDeg, directed: true, conclusive: true,
+		explain: func(reading) string { return f.Message },
+	}
+}
+
+// measuredBlur is nil if the frame was not diagnosed, or has too little structure.
+func (c *frameCheck) measuredBlur() *analysis.Blur {
+	if c.result.Diagnosis == nil {
+		return nil
+	}
+	return c.result.Diagnosis.Blur
+}
+
+// readFocus judges the round part of the blur, which is the ellipse's minor axis. What the user
+// has named as good takes the place of the source's past.
+func (c *frameCheck) readFocus() {
+	most, reference := c.settings.MaxBlurPx, c.settings.Reference
+	c.coverage.referenceUnfit = reference != nil && !reference.fits(c.result.PixelWidthUM)
+	if c.coverage.referenceUnfit {
+		reference = nil
+	}
+	var absolute, referred, past = reading{grade: good}, reading{grade: good}, reading{grade: good}
+	if most == 0 && reference == nil {
+		past = c.readAgainstPast()
+	}
+	c.record(softerThanPast, past)
+	b := c.measuredBlur()
+	if b == nil {
+		return
+	}
+	if most > 0 {
+		const clearAt = 0.9
+		absolute = above(b.MinorPx, most, clearAt*most, func(r reading) string {
+			return fmt.Sprintf("The image is out of focus: its blur is %.1f px, above the limit of %.1f px. Refocus.", r.value, r.limit)
+		})
+	}
+	if reference != nil {
+		limit := max(c.settings.AddedBlurPx, newFieldBlurPx)
+		referred = above(addedTo(reference.BlurPx, b.MinorPx), limit, blurClearShare*limit, func(r reading) string {
+			return fmt.Sprintf("The image is out of focus, with %.1f px more blur than the reference image. Refocus.", r.value)
+		})
+	}
+	absolute.conclusive, referred.conclusive = true, true
+	c.record(overMaxBlur, absolute)
+	c.record(softerThanReference, referred)
+}
+
+// readAgainstPast finds a defocus that is so strong that no change of specimen explains it.
+func (c *frameCheck) readAgainstPast() reading {
+	if c.Usual == nil || !c.Usual.Spectrum.textured() {
+		return reading{grade: good}
+	}
+	fit, ok := c.fitter.fit(&c.Usual.Spectrum, &c.now.Spectrum, c.measures.Grid)
+	lostPx, b := math.Sqrt(max(fit.least(), 0)), c.measuredBlur()
+	value, limit := lostPx, max(c.settings.AddedBlurPx, spectrumOnlyBlurPx)
+	switch {
+	case !ok, c.diagnosed && b == nil:
+		return reading{}
+	case b != nil && c.Focus.Frames > 0:
+		value, limit = addedTo(c.Focus.BlurPx, b.MinorPx), max(c.settings.AddedBlurPx, newSpecimenBlurPx)
+	case fit.least() < roundEnough*fit.most():
+		return reading{grade: good, limit: limit}
+	}
+	r := above(value, limit, blurClearShare*limit, explainDefocus)
+	if r.grade == bad && lostPx < confirmingBlurPx {
+		r.grade = borderline
+	}
+	c.coverage.noteBlurLimit(limit)
+	return r
+}
+
+// addedTo returns the blur that turns one deviation into a larger one.
+func addedTo(beforePx, afterPx float64) float64 {
+	return math.Sqrt(max(afterPx*afterPx-beforePx*beforePx, 0))
+}
+
+func explainDefocus(r reading) string {
+	return fmt.Sprintf("The image is out of focus, with %.1f px more blur than usual. Refocus, and check the objective.", r.value)
+}
