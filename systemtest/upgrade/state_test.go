@@ -34,8 +34,8 @@ alerts.learn_frames = 5
 `
 
 const (
-	// blurredPx is well beyond the simulator's usual blur of 1.2 px plus the alert's limit of 0.9 px.
-	blurredPx = "3"
+	// blurredPx is measured as 3.6 px of added blur against a limit of 2.3, so the alert is no borderline case.
+	blurredPx = "5"
 	// smallSpoolMB holds fewer results of files than the stack has pages, which makes the release stop partway.
 	smallSpoolMB, stackPages = 0.2, 200
 )
@@ -47,7 +47,7 @@ type (
 		Page      int
 		Alerts    []string
 	}
-	event      struct{ Run, Event, Kind string }
+	event      struct{ Event, Kind string }
 	alertState struct {
 		Active, Acknowledged bool
 		Since                time.Time
@@ -112,12 +112,14 @@ func runRelease(b *box, release *version) (left leftBehind) {
 
 	left.spooled = slices.DeleteFunc(spoolRecords(b), func(m message) bool { return slices.Contains(left.delivered, m) })
 	left.savedFrames = b.files("state/frames/*.tif")
-	pages, live, events := len(decode[result](t, left.spooled, "scope/result")), len(decode[result](t, left.spooled, "live/result")), len(decode[event](t, left.spooled, "scope/event"))
+	waiting := func(subtopic string) int { return len(decode[any](t, left.spooled, subtopic)) }
+	pages, live, events := waiting("scope/result"), waiting("live/result"), waiting("scope/event")
 	if pages == 0 || pages >= stackPages || live == 0 || events == 0 || len(left.savedFrames) < 2 || !left.defocus.Acknowledged {
 		t.Fatalf("the release left too little to test: %d pages, %d live results, %d events, %d frames and %+v",
 			pages, live, events, len(left.savedFrames), left.defocus)
 	}
-	t.Logf("waiting: %d pages of %d, %d live results and %d events", pages, stackPages, live, events)
+	t.Logf("waiting: %d pages of %d, %d live results and %d events; defocus is at %.1f px, limit %.1f",
+		pages, stackPages, live, events, left.defocus.Value, left.defocus.Limit)
 	return left
 }
 
