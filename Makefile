@@ -10,8 +10,10 @@ BINARY ?= bin/isograin
 HOST_BINARY := $(if $(GOARCH),bin/host/isograin,$(BINARY))
 
 PREFIX ?= /usr/local
-# A private PREFIX gets a private configuration.
-SYSCONFDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),/etc,$(PREFIX)/etc)
+# A private PREFIX keeps its configuration and data to itself.
+PRIVATE_PREFIX := $(if $(filter /usr /usr/local,$(PREFIX)),,$(PREFIX))
+SYSCONFDIR ?= $(PRIVATE_PREFIX)/etc
+LOCALSTATEDIR ?= $(PRIVATE_PREFIX)/var
 ZSHDIR ?= $(PREFIX)/share/zsh/site-functions
 DEB_ARCHES ?= amd64 arm64 armhf
 
@@ -19,7 +21,7 @@ DEB_ARCHES ?= amd64 arm64 armhf
 PYTHON ?= /usr/bin/python3
 STATICCHECK := go tool -modfile=$(CURDIR)/tools/go.mod staticcheck
 
-.PHONY: build run install deb test test-race test-emulated test-system soak lint lint-scripts bench generate clean
+.PHONY: build run install uninstall deb test test-race test-emulated test-system soak lint lint-scripts bench generate clean
 
 build:
 	$(BUILD) -o $(BINARY) ./cmd/daemon
@@ -27,14 +29,19 @@ build:
 run: build
 	@$(BINARY) run --demo
 
-# For this target alone, or a make within a test would inherit them.
-install: export DESTDIR := $(DESTDIR)
-install: export PREFIX := $(PREFIX)
-install: export SYSCONFDIR := $(SYSCONFDIR)
-install: export ZSHDIR := $(ZSHDIR)
+# For these targets alone, or a make within a test would inherit them.
+install uninstall: export DESTDIR := $(DESTDIR)
+install uninstall: export PREFIX := $(PREFIX)
+install uninstall: export SYSCONFDIR := $(SYSCONFDIR)
+install uninstall: export LOCALSTATEDIR := $(LOCALSTATEDIR)
+install uninstall: export ZSHDIR := $(ZSHDIR)
 install: build
 	$(if $(GOARCH),GOARCH= $(BUILD) -o $(HOST_BINARY) ./cmd/daemon)
 	packaging/install $(BINARY) $(HOST_BINARY)
+
+# Keeps the configuration and the data.
+uninstall:
+	packaging/install --undo
 
 # Needs dpkg-deb.
 deb:

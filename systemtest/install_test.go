@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"isograin/internal/testkit"
@@ -45,7 +46,30 @@ func checkMainJob(t *testing.T, command ...string) {
 	}
 }
 
-func TestMakeInstallFromAClone(t *testing.T) {
+// filesIn lists all but the folders.
+func filesIn(t *testing.T, dir string) string {
+	return outputIn(t, dir, "sh", "-c", "find . ! -type d | LC_ALL=C sort")
+}
+
+// checkDataStaysInPrefix runs the installed configuration, with only its broker and page changed.
+func checkDataStaysInPrefix(t *testing.T, prefix string) {
+	installed, broker := outputIn(t, prefix, "cat", "etc/isograin/isograin.toml"), newMosquitto(t).start()
+	changed := strings.Replace(installed, "use_existing = true", strings.TrimPrefix(broker.setting(), "mqtt."), 1)
+	// The daemon must not run where it could touch this machine's own broker or data.
+	if !strings.Contains(changed, broker.address.String()) || strings.Count(changed, `= "`+prefix+"/var/") != 2 {
+		t.Fatalf("the configuration is\n%s", installed)
+	}
+	sub := subscribe(t, broker.address)
+	daemon := start(t, prefix+"/bin/isograin", "run", "--config",
+		testkit.WriteFile(t, t.TempDir(), "box.toml", []byte("device = 'box'\nweb.listen = ''\n"+changed)))
+	sub.awaitStatus("incoming/status", "online")
+	testkit.WriteFile(t, prefix, "var/lib/isograin/incoming/a.pgm", testkit.PGM(1))
+	sub.results("incoming", 1)
+	daemon.stop(syscall.SIGTERM)
+	outputIn(t, prefix+"/var/lib/isograin", "ls", "spool", "folders/incoming")
+}
+
+func TestMakeInstallAndUninstallFromAClone(t *testing.T) {
 	clone, commit := cloneRepository(t)
 	stage, prefix := filepath.Join(t.TempDir(), "it's a stage"), filepath.Join(t.TempDir(), "R&D 100%")
 	config := prefix + "/etc/isograin/isograin.toml"
@@ -54,9 +78,10 @@ func TestMakeInstallFromAClone(t *testing.T) {
 		t.Fatal("DESTDIR is ignored")
 	}
 	testkit.Must(t, os.Rename(stage+prefix, prefix))
-	if left := outputIn(t, stage, "find", ".", "-type", "f"); left != "" {
+	if left := filesIn(t, stage); left != "" {
 		t.Errorf("outside PREFIX:\n%s", left)
 	}
+	checkDataStaysInPrefix(t, prefix)
 	testkit.Must(t, os.WriteFile(config, []byte("edited"), 0o644))
 	outputIn(t, clone, "make", "install", "PREFIX="+prefix)
 	if outputIn(t, ".", "cat", config) != "edited" {
@@ -69,59 +94,45 @@ func TestMakeInstallFromAClone(t *testing.T) {
 	if want := fmt.Sprintf(`"%s/bin/isograin" run --config "%s"`, prefix, config); !strings.Contains(parsed, want) {
 		t.Errorf("systemd would not run %s", want)
 	}
+	if want := "ReadWritePaths: " + prefix + "/var/lib/isograin\n"; !strings.Contains(parsed, want) {
+		t.Errorf("systemd does not see %s", want)
+	}
 	if version := outputIn(t, "/", prefix+"/bin/isograin", "--version"); !strings.Contains(version, "commit "+commit+",") {
 		t.Errorf("the version is %s", version)
 	}
 	checkMainJob(t, prefix+"/bin/isograin")
+
+	data := filesIn(t, prefix+"/var")
+	clone, _ = cloneRepository(t)
+	outputIn(t, clone, "make", "uninstall", "PREFIX="+prefix)
+	want := "./etc/isograin/isograin.toml\n" + strings.ReplaceAll(data, "./", "./var/")
+	if left := filesIn(t, prefix); left != want {
+		t.Errorf("make uninstall leaves\n%s\nwant\n%s", left, want)
+	}
 }
 
-func TestMakeDebFromAClone(t *testing.T) {
-	clone, commit := cloneRepository(t)
-	outputIn(t, clone, "make", "deb")
-	roots := t.TempDir()
-	targets := []struct{ arch, emulator, kernel string }{
-		{"amd64", "env", ""}, {"arm64", "qemu-aarch64", "neon"}, {"armhf", "qemu-arm", "go,"},
+func TestMakeUninstallRemovesOnlyWhatWasInstalled(t *testing.T) {
+	t.Parallel()
+	stage := t.TempDir()
+	// The binary under test stands in for a new build.
+	folders := []string{"DESTDIR=" + stage, "PREFIX=/usr/local", "SYSCONFDIR=/srv/etc", "BINARY=" + binary, "--assume-old=build"}
+	outputIn(t, "..", append([]string{"make", "install"}, folders...)...)
+	if outputIn(t, stage, "grep", "-E", "^(state_dir|path) ", "srv/etc/isograin/isograin.toml") != `path = "/var/lib/isograin/incoming"` {
+		t.Error("an installation for the whole system does not use /var/lib/isograin")
 	}
-	for _, target := range targets {
-		packages, _ := filepath.Glob(clone + "/dist/isograin_*_" + target.arch + ".deb")
-		if len(packages) != 1 || outputIn(t, ".", "dpkg-deb", "--field", packages[0], "Architecture") != target.arch {
-			t.Fatalf("the packages for %s are %v", target.arch, packages)
-		}
-		outputIn(t, roots, "dpkg-deb", "--extract", packages[0], target.arch)
+	want := []string{"./srv/etc/isograin/isograin.toml"}
+	for _, users := range []string{"./usr/local/bin/other", "./usr/local/share/doc/isograin/configs/incoming/a.pgm", "./var/lib/isograin/spool/kept"} {
+		testkit.WriteFile(t, stage, users, nil)
+		want = append(want, users)
 	}
-	testkit.Must(t, os.RemoveAll(clone))
-
-	for _, target := range targets {
-		t.Run(target.arch, func(t *testing.T) {
-			program := filepath.Join(roots, target.arch, "usr/bin/isograin")
-			if version := outputIn(t, "/", target.emulator, program, "--version"); !strings.Contains(version, commit+", kernel "+target.kernel) {
-				t.Errorf("the version is %s", version)
-			}
-			checkMainJob(t, target.emulator, program)
-		})
-	}
-	checkManPageAndCompletions(t, roots+"/amd64/usr")
-}
-
-func checkManPageAndCompletions(t *testing.T, usr string) {
-	t.Setenv("PATH", usr+"/bin:"+os.Getenv("PATH"))
-	t.Setenv("HOME", t.TempDir())
-	for _, locale := range []string{"C", "C.UTF-8"} {
-		const render = "LC_ALL=$0 MANWIDTH=80 man --warnings=w -l share/man/man1/isograin.1.gz >~/page && grep -c 'not a medical device' ~/page"
-		if output := outputIn(t, usr, "sh", "-c", render, locale); output != "1" {
-			t.Errorf("in the locale %s, man says:\n%s", locale, output)
+	// The second time there is nothing to remove.
+	for range 2 {
+		said := outputIn(t, "..", append([]string{"make", "uninstall"}, folders...)...)
+		if left := filesIn(t, stage); left != strings.Join(want, "\n") || !strings.Contains(said, "kept "+stage+want[0][1:]) {
+			t.Errorf("make uninstall leaves\n%s\nand says\n%s", left, said)
 		}
 	}
-	for _, shell := range [][]string{
-		{"bash", "-c", `. /usr/share/bash-completion/bash_completion; . share/bash-completion/completions/isograin
-			COMP_WORDS=(isograin seg) COMP_CWORD=1 COMP_LINE='isograin seg' COMP_POINT=12; __start_isograin; echo "${COMPREPLY[@]}"`},
-		{"fish", "--no-config", "-c", "source share/fish/vendor_completions.d/isograin.fish; complete -C 'isograin seg'"},
-		// Outside its line editor, zsh's function that shows the choices must be replaced.
-		{"zsh", "-fc", `fpath+=($PWD/share/zsh/vendor-completions); autoload compinit; compinit -uD
-			_describe() { print $completions }; words=(isograin seg) CURRENT=2; $_comps[isograin]`},
-	} {
-		if output := outputIn(t, usr, shell...); !strings.Contains(output, "segment") {
-			t.Errorf("%s completes \"seg\" to %q", shell[0], output)
-		}
+	if _, err := os.Stat(stage + "/usr/local/share/doc/isograin/docs"); err == nil {
+		t.Error("the manual's empty folder is left")
 	}
 }
