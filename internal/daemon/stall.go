@@ -3,12 +3,20 @@ package daemon
 import (
 	"fmt"
 	"io"
+	"os"
 	"sync/atomic"
 	"time"
 )
 
-// stalledAfter is a silence that no load explains.
-const stalledAfter = 2 * time.Minute
+// stalledAfter is a silence that no load explains. The variable lets the system tests shorten it in the packaged binary.
+var stalledAfter = stallLimit(os.Getenv("ISOGRAIN_TEST_STALL_LIMIT"))
+
+func stallLimit(override string) time.Duration {
+	if limit, err := time.ParseDuration(override); err == nil && limit > 0 {
+		return limit
+	}
+	return 2 * time.Minute
+}
 
 // Stalled reports a hang within the daemon. Waiting for a camera, a file or the broker is none.
 func (d *Daemon) Stalled() error {

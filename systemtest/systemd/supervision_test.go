@@ -51,12 +51,28 @@ func TestTheWatchdogReplacesAStoppedDaemon(t *testing.T) {
 	subscribe(t).awaitResults("cam")
 }
 
+// setStallLimit replaces the two minutes of silence that the daemon takes for a hang, from its next start.
+func setStallLimit(t *testing.T, limit time.Duration) {
+	sh(t, "systemctl set-environment ISOGRAIN_TEST_STALL_LIMIT="+limit.String())
+	t.Cleanup(func() { sh(t, "systemctl unset-environment ISOGRAIN_TEST_STALL_LIMIT") })
+}
+
 func TestAnAbsentCameraAndBrokerAreNoHang(t *testing.T) {
 	prepare(t)
-	serve(t, external+strings.Replace(camera, "video0", "video9", 1))
+	absent := external + strings.Replace(camera, "video0", "video9", 1)
+	// No daemon can meet this limit, which shows that the setting takes effect.
+	setStallLimit(t, time.Nanosecond)
+	serve(t, absent)
+	await(t, "curl -s http://127.0.0.1:8080/healthz", "the alerts' timers have not run")
+	sh(t, "systemctl stop isograin")
+
+	// It is longer than the longest pause between two tries of a camera or a broker.
+	const limit = 15 * time.Second
+	setStallLimit(t, limit)
+	serve(t, absent)
 	pid := property(t, "MainPID")
-	// The daemon takes two minutes of silence for a hang, and would then have stopped feeding.
-	time.Sleep(2*time.Minute + 5*time.Second)
+	// A daemon that took the wait for a hang would by then have stopped feeding.
+	time.Sleep(limit + 5*time.Second)
 	fed := property(t, "WatchdogTimestampMonotonic")
 	await(t, "test $(systemctl show -P WatchdogTimestampMonotonic isograin) -gt "+fed+"; echo fed again", "fed again")
 	expect(t, "systemctl show -P MainPID isograin", pid)
