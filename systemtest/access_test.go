@@ -14,6 +14,7 @@ import (
 )
 
 func TestTLSWithClientCertificates(t *testing.T) {
+	t.Parallel()
 	authority, stranger := testkit.NewAuthority(t), testkit.NewAuthority(t)
 	broker := newMosquitto(t)
 	cert, key := authority.Issue("127.0.0.1")
@@ -54,15 +55,17 @@ func TestTLSWithClientCertificates(t *testing.T) {
 }
 
 func TestPasswordFromASystemdCredentialStaysSecret(t *testing.T) {
+	t.Parallel()
 	const password = "correct-horse"
 	broker, credentials := newMosquitto(t), t.TempDir()
 	accounts := filepath.Join(broker.dir, "accounts")
 	testkit.Must(t, exec.Command("mosquitto_passwd", "-b", "-c", accounts, "ann", password).Run())
 	broker.settings = "password_file " + accounts
 	testkit.WriteFile(t, credentials, "mqtt", []byte(password))
-	t.Setenv("CREDENTIALS_DIRECTORY", credentials)
+	withCredentials := []string{"CREDENTIALS_DIRECTORY=" + credentials, binary}
 	configuration := broker.setting() + "mqtt.username = 'ann'\nmqtt.password_credential = 'mqtt'\n" + folderSource("in", t.TempDir())
-	daemon := startDaemon(t, configuration)
+	arguments := daemonArguments(t, configuration)
+	daemon := start(t, "env", append(withCredentials, arguments...)...)
 	daemon.Await("no connection to the broker", 1)
 	broker.start()
 	sub := subscribe(t, broker.address, "-u", "ann", "-P", password)
@@ -70,7 +73,7 @@ func TestPasswordFromASystemdCredentialStaysSecret(t *testing.T) {
 	sub.Await("isograin/box/health", 1)
 	daemon.stop(syscall.SIGTERM)
 
-	check := start(t, binary, "check", "--config", daemon.cmd.Args[3])
+	check := start(t, "env", append(withCredentials, "check", "--config", arguments[2])...)
 	check.Await("password_credential", 1)
 	if <-check.exited; daemon.Count(password)+sub.Count(password)+check.Count(password) > 0 {
 		t.Error("the password got out")
@@ -78,6 +81,7 @@ func TestPasswordFromASystemdCredentialStaysSecret(t *testing.T) {
 }
 
 func TestTheEmbeddedBrokersLogin(t *testing.T) {
+	t.Parallel()
 	address := testkit.FreeAddress(t)
 	file := testkit.WriteFile(t, t.TempDir(), "password", []byte("correct-horse\n"))
 	daemon := startDaemon(t, fmt.Sprintf("[mqtt]\nlisten = '%v'\nusername = 'ann'\npassword_file = '%s'\n%s", address, file, folderSource("in", t.TempDir())))
@@ -92,6 +96,7 @@ func TestTheEmbeddedBrokersLogin(t *testing.T) {
 }
 
 func TestCommandsReturnAfterARestartDespiteAHugeRetainedOne(t *testing.T) {
+	t.Parallel()
 	b := startBench(t)
 	publish := func(args ...string) {
 		target := []string{"-h", "127.0.0.1", "-p", strconv.Itoa(int(b.broker.address.Port())), "-q", "1"}

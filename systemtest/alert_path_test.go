@@ -154,6 +154,7 @@ func (d *alertDesk) restart(sourceSettings string) payload.SourceHealth {
 }
 
 func TestAnAlertIsRaisedWithItsFrameAndCleared(t *testing.T) {
+	t.Parallel()
 	d := openAlertDesk(t)
 	if d.retainedDark().Active || len(d.sub.payloads("in/event")) > 0 {
 		t.Fatal("clean frames raised an alert")
@@ -177,6 +178,7 @@ func TestAnAlertIsRaisedWithItsFrameAndCleared(t *testing.T) {
 }
 
 func TestEachCommandWorksOverMQTT(t *testing.T) {
+	t.Parallel()
 	d := openAlertDesk(t)
 	d.order("shelve", `, "kind": "Dark", "seconds": 3600`)
 	if until := d.awaitEvent("shelved").ShelvedUntil; time.Until(until).Round(10*time.Minute) != time.Hour || len(d.show(6, deskLampDead).Alerts) > 0 {
@@ -208,6 +210,7 @@ func TestEachCommandWorksOverMQTT(t *testing.T) {
 }
 
 func TestARetainedCommandIsIgnoredAndSoIsItsDeletion(t *testing.T) {
+	t.Parallel()
 	d := &alertDesk{bench: bench{dir: t.TempDir(), broker: newMosquitto(t).start()}, t: t}
 	d.publish("pause", `{"id": "stale"}`, "-r")
 	d.sub = subscribe(t, d.broker.address)
@@ -224,6 +227,7 @@ func TestARetainedCommandIsIgnoredAndSoIsItsDeletion(t *testing.T) {
 }
 
 func TestAlertStatesAndCommandsComeBackWithABrokerThatForgot(t *testing.T) {
+	t.Parallel()
 	d := openAlertDesk(t)
 	d.show(6, deskLampDead)
 	before := d.retainedDark()
@@ -240,6 +244,7 @@ func TestAlertStatesAndCommandsComeBackWithABrokerThatForgot(t *testing.T) {
 }
 
 func TestBaselineAndAlertsOutliveARestartButNotNewSettings(t *testing.T) {
+	t.Parallel()
 	d := openAlertDesk(t)
 	if d.restart("threads = 1\n").Learning || len(d.show(6, deskLampDead).Alerts) != 1 {
 		t.Fatal("the baseline was lost")
@@ -260,6 +265,7 @@ func TestBaselineAndAlertsOutliveARestartButNotNewSettings(t *testing.T) {
 }
 
 func TestAMissingSourceKeepsNoFramesActiveUntilItIsThere(t *testing.T) {
+	t.Parallel()
 	broker, dir := newMosquitto(t).start(), filepath.Join(t.TempDir(), "share")
 	sub := subscribe(t, broker.address)
 	daemon := startDaemon(t, broker.setting()+folderSource("in", dir))

@@ -15,6 +15,7 @@ import (
 )
 
 func TestResultsOutlastABrokerThatIsDownAtTheStartAndRestarts(t *testing.T) {
+	t.Parallel()
 	// A persistent session makes the broker keep results until the subscriber is back.
 	persistent := []string{"-c", "-i", "recorder"}
 	b := startBench(t, persistent...)
@@ -49,6 +50,7 @@ func TestResultsOutlastABrokerThatIsDownAtTheStartAndRestarts(t *testing.T) {
 }
 
 func TestStatusesReturnToABrokerThatForgotThem(t *testing.T) {
+	t.Parallel()
 	b := startBench(t)
 	b.broker.kill()
 	b.broker.start()
@@ -58,6 +60,7 @@ func TestStatusesReturnToABrokerThatForgotThem(t *testing.T) {
 }
 
 func TestLoginWithAPasswordFile(t *testing.T) {
+	t.Parallel()
 	broker := newMosquitto(t)
 	accounts := filepath.Join(broker.dir, "accounts")
 	testkit.Must(t, exec.Command("mosquitto_passwd", "-b", "-c", accounts, "ann", "p@ss/word").Run())
@@ -75,10 +78,11 @@ func TestLoginWithAPasswordFile(t *testing.T) {
 }
 
 func TestMosquittoSubAgainstTheEmbeddedBroker(t *testing.T) {
+	t.Parallel()
 	const source = "µ-scope.2"
 	address, dir, temp := testkit.FreeAddress(t), t.TempDir(), t.TempDir()
-	t.Setenv("TMPDIR", temp)
-	daemon := startDaemon(t, fmt.Sprintf("mqtt.listen = '%v'\n%s", address, folderSource(source, dir)))
+	arguments := daemonArguments(t, fmt.Sprintf("mqtt.listen = '%v'\n%s", address, folderSource(source, dir)))
+	daemon := start(t, "env", append([]string{"TMPDIR=" + temp, binary}, arguments...)...)
 	daemon.Await("connected to the broker", 1)
 	first := subscribe(t, address)
 	first.awaitStatus(source+"/status", "online")

@@ -21,6 +21,7 @@ func fleetExample(t *testing.T, name string, replacements ...string) string {
 }
 
 func TestInTheFleetExampleABoxHasOnlyItsOwnTopics(t *testing.T) {
+	t.Parallel()
 	authority, broker := testkit.NewAuthority(t), newMosquitto(t)
 	cert, key := authority.Issue("127.0.0.1")
 	broker.settings = fleetExample(t, "mosquitto.conf", "listener 8883", "",

@@ -23,6 +23,7 @@ func fileNames(records []result.Record) (names []string) {
 }
 
 func TestCopiedCollagenImageGivesOneAnisotropicResult(t *testing.T) {
+	t.Parallel()
 	corpus := os.Getenv("ISOGRAIN_CORPUS")
 	if corpus == "" {
 		t.Skip("ISOGRAIN_CORPUS is not set")
@@ -43,6 +44,7 @@ func TestCopiedCollagenImageGivesOneAnisotropicResult(t *testing.T) {
 }
 
 func TestBadAndHalfWrittenFilesHoldUpNothing(t *testing.T) {
+	t.Parallel()
 	b := startBench(t)
 	content := testkit.PGM(1)
 	testkit.WriteFile(t, b.dir, "bad.tif", []byte("this is not an image"))

@@ -60,7 +60,8 @@ func TestAHundredKillsLoseNothing(t *testing.T) {
 		}
 		daemon := startDaemon(t, configuration)
 		// The folder has just had work added, so the kill finds both sources busy.
-		daemon.Await(`"analysed a frame" source=in`, 1+random.IntN(pagesPerFile/2))
+		beforeKill := 1 + random.IntN(pagesPerFile/2)
+		testkit.Eventually(t, "the folder's first pages", func() bool { return loggedFrames(daemon, "in") >= beforeKill })
 		time.Sleep(time.Duration(random.IntN(20_000)) * time.Microsecond)
 		daemon.kill()
 		if spooled = append(spooled, spooledBy(daemon, "cam")); daemon.Count("goes on in memory") > 0 {
@@ -132,6 +133,7 @@ func expectEachPage(t *testing.T, records []result.Record, want []string) {
 }
 
 func TestARunningDaemonOutlastsRestartsAndStallsOfItsBroker(t *testing.T) {
+	t.Parallel()
 	l := startLedger(t)
 	link := newLossyLink(t, l.broker)
 	daemon := startDaemon(t, link.setting()+flickeringSource(t, "cam"))

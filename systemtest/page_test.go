@@ -34,6 +34,7 @@ func pageFetch(t *testing.T, url string) (status int, body string) {
 }
 
 func TestPageShowsASourceAndSteersIt(t *testing.T) {
+	t.Parallel()
 	box := startPageBox(t, pageFibres)
 	tab := openChromium(t, box.url(), 1920, 1080)
 	tab.awaitText("#headline", "All is well")
@@ -77,6 +78,7 @@ func TestPageShowsASourceAndSteersIt(t *testing.T) {
 }
 
 func TestPageAcknowledgesAndShelvesAnAlert(t *testing.T) {
+	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "unplugged")
 	box := startPageBox(t, folderSource("in", dir))
 	sub := subscribe(t, box.broker)
@@ -103,6 +105,7 @@ func TestPageAcknowledgesAndShelvesAnAlert(t *testing.T) {
 }
 
 func TestPageKeepsHostileNamesAsTextOnAPhone(t *testing.T) {
+	t.Parallel()
 	dir, long := t.TempDir(), strings.Repeat("W", 64)
 	box := startPageBox(t, folderSource("__proto__", dir)+folderSource(long, filepath.Join(dir, "none")))
 	tab := openChromium(t, box.url(), 320, 640)
@@ -134,6 +137,7 @@ func TestPageKeepsHostileNamesAsTextOnAPhone(t *testing.T) {
 }
 
 func TestPageSaysWhenItHasLostTheDaemon(t *testing.T) {
+	t.Parallel()
 	// Nothing listens at this broker's address, and the page works all the same.
 	box := startPageBox(t, newMosquitto(t).setting()+pageFibres)
 	tab := openChromium(t, box.url(), 1280, 800)
@@ -158,6 +162,7 @@ func TestPageSaysWhenItHasLostTheDaemon(t *testing.T) {
 }
 
 func TestPageTakesNoCommandFromAnotherSite(t *testing.T) {
+	t.Parallel()
 	box := startPageBox(t, folderSource("in", t.TempDir()))
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		fmt.Fprintf(w, `<!doctype html><form method=post enctype=text/plain action="%sapi/cmd/pause">
@@ -177,6 +182,7 @@ func TestPageTakesNoCommandFromAnotherSite(t *testing.T) {
 }
 
 func TestPageWorksWithALoginInItsAddress(t *testing.T) {
+	t.Parallel()
 	password := testkit.WriteFile(t, t.TempDir(), "password", []byte("hunter2\n"))
 	box := startPageBox(t, fmt.Sprintf("web.username = 'ann'\nweb.password_file = '%s'\n%s", password, pageFibres))
 	if status, _ := pageFetch(t, box.url()); status != http.StatusUnauthorized {
@@ -193,6 +199,7 @@ func TestPageWorksWithALoginInItsAddress(t *testing.T) {
 }
 
 func TestPageOutlastsClientsThatSayNothing(t *testing.T) {
+	t.Parallel()
 	box := startPageBox(t, folderSource("in", t.TempDir()))
 	for range 200 {
 		idle, err := net.Dial("tcp", box.page.String())

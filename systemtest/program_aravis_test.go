@@ -32,6 +32,7 @@ func aravisNetwork(t *testing.T) (startInside func(args ...string) *process) {
 
 // The configuration for USB3 Vision differs only in options that a GigE camera takes too.
 func TestProgramFramesArriveFromAravisWithTheShippedConfigurations(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		file, source string
 		height       int

@@ -34,6 +34,7 @@ func TestProgramFramesArriveFromFfmpeg(t *testing.T) {
 		{"-f mjpeg", "yuvj420p", ""}, {"-f mpjpeg", "yuvj422p", ""},
 	} {
 		t.Run(c.format+" "+c.pixels, func(t *testing.T) {
+			t.Parallel()
 			args := ffmpeg(c.format + " -pix_fmt " + c.pixels)
 			// The reference is what ffmpeg itself reads from the stream, as planes.
 			reference, tolerance := ffmpeg("-f rawvideo -pix_fmt "+strings.Replace(c.pixels, "16be", "16le", 1)), 0.0
@@ -63,7 +64,6 @@ func TestProgramFramesArriveFromFfmpeg(t *testing.T) {
 }
 
 func TestProgramFasterThanTheAnalysisLosesFramesButNoMemory(t *testing.T) {
-	t.Parallel()
 	frames := testkit.WriteFile(t, t.TempDir(), "frames", devicetest.Noise(1, 16<<20))
 	b := startStreamBench(t, streamCommandSource("flood", "format = 'raw'\nwidth = 1024\nheight = 1024\nthreads = 1\nmethod = 'contrast,wavelet'",
 		"sh", "-c", `for i in $(seq 25); do cat "$0"; done; exec sleep 600`, frames))

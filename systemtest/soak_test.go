@@ -133,6 +133,7 @@ func subscribeForSoak(t *testing.T, broker *mosquitto, frames int) *soakTally {
 
 // "make soak" runs it with a million frames.
 func TestSoak(t *testing.T) {
+	t.Parallel()
 	perRound := *soakFrames / soakRounds
 	frames := perRound * soakRounds
 	broker := newMosquitto(t)

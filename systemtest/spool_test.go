@@ -28,6 +28,7 @@ func writeNumberedFiles(t *testing.T, dir string, from, to int) (pages []string)
 }
 
 func TestAFullSpoolDropsOldLiveResultsButNoEventOrFile(t *testing.T) {
+	t.Parallel()
 	const limit, files = 100_000, 200
 	l, dir := startLedger(t), t.TempDir()
 	l.stopBroker()
@@ -75,6 +76,7 @@ func spoolFiveFiles(t *testing.T) (l *ledger, daemon *process, configuration str
 }
 
 func TestTheDaemonRepairsATornSpool(t *testing.T) {
+	t.Parallel()
 	l, daemon, configuration, pages := spoolFiveFiles(t)
 	daemon.stop(syscall.SIGTERM)
 	segment := filepath.Join(defaultStateDir(t), "spool", "kept-0000000000000000.v1")
@@ -93,6 +95,7 @@ func TestTheDaemonRepairsATornSpool(t *testing.T) {
 }
 
 func TestASecondDaemonCannotSpoilTheFirstOnesState(t *testing.T) {
+	t.Parallel()
 	l, first, configuration, pages := spoolFiveFiles(t)
 
 	other, otherDir := startLedger(t), t.TempDir()
@@ -143,6 +146,7 @@ func (d smallDisk) startDaemon(configuration string) *process {
 }
 
 func TestAFailingDiskDegradesToMemoryAndComesBack(t *testing.T) {
+	t.Parallel()
 	for _, fault := range []struct{ name, cause, cure, problem string }{
 		{"full", `! cat /dev/zero > "$0/filler"`, `rm "$0/filler"`, "no space left"},
 		{"read-only", `mount -o remount,bind,ro "$0"`, `mount -o remount,bind,rw "$0"`, "read-only file system"},

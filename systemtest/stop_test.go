@@ -13,6 +13,7 @@ import (
 )
 
 func TestKillLeavesTheWill(t *testing.T) {
+	t.Parallel()
 	b := startBench(t)
 	b.daemon.signal(syscall.SIGKILL)
 	b.sub.awaitStatus("status", "offline")
@@ -20,6 +21,7 @@ func TestKillLeavesTheWill(t *testing.T) {
 }
 
 func TestSignalsLeaveStoppedAndNoWill(t *testing.T) {
+	t.Parallel()
 	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT} {
 		b := startBench(t)
 		b.daemon.stop(signal)
@@ -31,6 +33,7 @@ func TestSignalsLeaveStoppedAndNoWill(t *testing.T) {
 }
 
 func TestStopWithAStalledBroker(t *testing.T) {
+	t.Parallel()
 	b := startBench(t)
 	b.broker.signal(syscall.SIGSTOP)
 	testkit.WriteFile(t, b.dir, "a.tif", testkit.TIFF(1, 2))
@@ -42,6 +45,7 @@ func TestStopWithAStalledBroker(t *testing.T) {
 }
 
 func TestStopPartWayThroughAHugeFile(t *testing.T) {
+	t.Parallel()
 	const width, height = 16384, 130000
 	dir, header := t.TempDir(), fmt.Appendf(nil, "P5\n%d %d\n65535\n", width, height)
 	huge := testkit.WriteFile(t, dir, "huge.pgm", header)

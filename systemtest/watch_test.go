@@ -106,6 +106,7 @@ func TestWatchShowsAHundredDaemonsOnOneMosquitto(t *testing.T) {
 }
 
 func TestWatchOutlastsTheBrokerAndRestoresTheTerminal(t *testing.T) {
+	t.Parallel()
 	for name, end := range map[string]func(*watchWindow){
 		"q":       func(w *watchWindow) { w.keyboard.WriteString("q") },
 		"Ctrl-C":  func(w *watchWindow) { w.keyboard.WriteString("\x03") },
@@ -134,6 +135,7 @@ func TestWatchOutlastsTheBrokerAndRestoresTheTerminal(t *testing.T) {
 }
 
 func TestWatchSeesTheEmbeddedBrokerThroughItsLogin(t *testing.T) {
+	t.Parallel()
 	password := testkit.WriteFile(t, t.TempDir(), "password", []byte("hunter2\n"))
 	box := startPageBox(t, fmt.Sprintf("mqtt.username = 'ann'\nmqtt.password_file = '%s'\n%s", password, folderSource("in", "none")))
 	start(t, binary, "watch", "--broker", box.broker.String()).Await("refused the login", 1)
@@ -146,6 +148,7 @@ func TestWatchSeesTheEmbeddedBrokerThroughItsLogin(t *testing.T) {
 }
 
 func TestWatchPassesOverGarbageAndEndsWithItsReader(t *testing.T) {
+	t.Parallel()
 	broker := newMosquitto(t).start()
 	retain := func(topic, body string) {
 		publish := exec.Command("mosquitto_pub", "-h", "127.0.0.1", "-p", fmt.Sprint(broker.address.Port()), "-q", "1", "-r", "-s", "-t", "isograin/"+topic)
@@ -176,6 +179,7 @@ func TestWatchPassesOverGarbageAndEndsWithItsReader(t *testing.T) {
 }
 
 func TestWatchShowsItsCertificate(t *testing.T) {
+	t.Parallel()
 	authority, broker := testkit.NewAuthority(t), newMosquitto(t)
 	cert, key := authority.Issue("127.0.0.1")
 	broker.settings += fmt.Sprintf("\ncafile %s\ncertfile %s\nkeyfile %s\nrequire_certificate true", authority.File, cert, key)

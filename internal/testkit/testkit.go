@@ -18,11 +18,21 @@ import (
 // patience is only ever used up by a failing test, so it allows for a very slow machine.
 const patience = time.Minute
 
+// A condition that may hold only briefly is checked at the shorter interval. One that
+// stays true is checked ever more rarely, which spares an emulated or busy processor.
+const shortPoll, longPoll = 5 * time.Millisecond, 200 * time.Millisecond
+
 // Eventually waits until the condition holds.
 func Eventually(t testing.TB, what string, condition func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !condition(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
+	poll(t, what, shortPoll, condition)
+}
+
+// poll pauses for a tenth of the time that it has waited, between shortPoll and longest.
+func poll(t testing.TB, what string, longest time.Duration, condition func() bool) {
+	t.Helper()
+	for began := time.Now(); !condition(); time.Sleep(min(max(time.Since(began)/10, shortPoll), longest)) {
+		if time.Since(began) > patience {
 			t.Fatalf("gave up waiting for %s", what)
 		}
 	}
@@ -97,7 +107,7 @@ func (o *Output) Count(text string) int { return strings.Count(o.String(), text)
 // Await waits until text has appeared at least the given number of times.
 func (o *Output) Await(text string, times int) {
 	o.t.Helper()
-	Eventually(o.t, fmt.Sprintf("%d of %q", times, text), func() bool { return o.Count(text) >= times })
+	poll(o.t, fmt.Sprintf("%d of %q", times, text), longPoll, func() bool { return o.Count(text) >= times })
 }
 
 // WriteFile writes a file, with the folders above it, and returns its path.
