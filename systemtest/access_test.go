@@ -97,7 +97,7 @@ func TestTheEmbeddedBrokersLogin(t *testing.T) {
 
 func TestCommandsReturnAfterARestartDespiteAHugeRetainedOne(t *testing.T) {
 	t.Parallel()
-	b := startBench(t)
+	b := startFolderRig(t)
 	publish := func(args ...string) {
 		target := []string{"-h", "127.0.0.1", "-p", strconv.Itoa(int(b.broker.address.Port())), "-q", "1"}
 		testkit.Must(t, exec.Command("mosquitto_pub", append(target, args...)...).Run())

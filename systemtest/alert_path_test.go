@@ -25,52 +25,52 @@ import (
 	"isograin/internal/testkit"
 )
 
-// alertDesk is an operator's view of a daemon whose folder source "in" gets frames one by one.
-type alertDesk struct {
-	bench
+// alertRig is a daemon whose folder source "in" gets frames one by one.
+type alertRig struct {
+	folderRig
 	t          *testing.T
 	microscope *simulate.Microscope
-	// shown holds every frame's pixels, by the number in its file's name.
-	shown    [][]byte
+	// added holds every frame's pixels, by the number in its file's name.
+	added    [][]byte
 	commands int
 }
 
 const (
-	alertDeskSide = 192
+	alertFrameSide = 192
 	// A frame's light is divided by one of these.
-	deskLampOn, deskLampDead = 1, 100
+	lampOn, lampDead = 1, 100
 )
 
-func openAlertDesk(t *testing.T) *alertDesk {
+func startAlertRig(t *testing.T) *alertRig {
 	options := simulate.DefaultMicroscopeOptions()
 	options.SetScene("cells")
-	options.Width, options.Height = alertDeskSide, alertDeskSide
+	options.Width, options.Height = alertFrameSide, alertFrameSide
 	microscope, err := simulate.NewMicroscope(options)
 	testkit.Must(t, err)
-	d := &alertDesk{bench: startBench(t), t: t, microscope: microscope}
-	d.show(alert.DefaultSettings().LearnFrames+2, deskLampOn)
+	d := &alertRig{folderRig: startFolderRig(t), t: t, microscope: microscope}
+	d.analyse(alert.DefaultSettings().LearnFrames+2, lampOn)
 	d.awaitHealth("the baseline", func(h payload.SourceHealth) bool { return !h.Learning })
 	return d
 }
 
 // put adds frames to the folder and returns the last one's name.
-func (d *alertDesk) put(frames int, dimming uint16) (name string) {
+func (d *alertRig) put(frames int, dimming uint16) (name string) {
 	for range frames {
-		pixels := make([]byte, 2*alertDeskSide*alertDeskSide)
+		pixels := make([]byte, 2*alertFrameSide*alertFrameSide)
 		d.microscope.Capture(pixels)
 		for i := 0; i < len(pixels); i += 2 {
 			sample := (uint16(pixels[i]) | uint16(pixels[i+1])<<8) / dimming
 			pixels[i], pixels[i+1] = byte(sample>>8), byte(sample)
 		}
-		name, d.shown = fmt.Sprintf("%d.pgm", len(d.shown)), append(d.shown, pixels)
-		file := append(fmt.Appendf(nil, "P5 %d %[1]d 65535\n", alertDeskSide), pixels...)
+		name, d.added = fmt.Sprintf("%d.pgm", len(d.added)), append(d.added, pixels)
+		file := append(fmt.Appendf(nil, "P5 %d %[1]d 65535\n", alertFrameSide), pixels...)
 		testkit.Must(d.t, os.Rename(testkit.WriteFile(d.t, d.dir, ".next", file), filepath.Join(d.dir, name)))
 	}
 	return name
 }
 
-// show adds frames and returns the last one's result.
-func (d *alertDesk) show(frames int, dimming uint16) result.Record {
+// analyse adds frames and returns the last one's result.
+func (d *alertRig) analyse(frames int, dimming uint16) result.Record {
 	d.t.Helper()
 	name := d.put(frames, dimming)
 	return awaitPayload(d.sub, "in/result", name, func(r result.Record) bool { return r.File == name })
@@ -89,28 +89,28 @@ func awaitPayload[T any](s subscriber, subtopic, what string, wanted func(T) boo
 	return found
 }
 
-func (d *alertDesk) awaitHealth(what string, wanted func(payload.SourceHealth) bool) {
+func (d *alertRig) awaitHealth(what string, wanted func(payload.SourceHealth) bool) {
 	d.t.Helper()
 	awaitPayload(d.sub, "health", what, func(h payload.Health) bool { return wanted(h.Sources[0]) })
 }
 
-func (d *alertDesk) awaitEvent(what string) payload.Event {
+func (d *alertRig) awaitEvent(what string) payload.Event {
 	d.t.Helper()
 	return awaitPayload(d.sub, "in/event", what, func(e payload.Event) bool { return e.Event == what && e.Kind == "dark" })
 }
 
-func (d *alertDesk) publish(name, message string, options ...string) {
+func (d *alertRig) publish(name, message string, options ...string) {
 	args := []string{"-h", d.broker.address.Addr().String(), "-p", strconv.Itoa(int(d.broker.address.Port())), "-q", "1", "-t", "isograin/box/cmd/" + name, "-m", message}
 	if output, err := exec.Command("mosquitto_pub", append(args, options...)...).CombinedOutput(); err != nil {
 		d.t.Fatalf("mosquitto_pub: %v: %s", err, output)
 	}
 }
 
-// order sends a command with the given further fields, which must succeed.
-func (d *alertDesk) order(name, fields string) payload.Reply {
+// command sends one with the given further fields, which must succeed.
+func (d *alertRig) command(name, fields string) payload.Reply {
 	d.t.Helper()
 	d.commands++
-	id := fmt.Sprint("order ", d.commands)
+	id := fmt.Sprint("command ", d.commands)
 	d.publish(name, fmt.Sprintf(`{"id": %q%s}`, id, fields))
 	reply := awaitPayload(d.sub, "reply/"+name, id, func(r payload.Reply) bool { return r.ID == id })
 	if !reply.OK {
@@ -119,13 +119,13 @@ func (d *alertDesk) order(name, fields string) payload.Reply {
 	return reply
 }
 
-// checkSaved compares a saved file with a frame that was shown.
-func (d *alertDesk) checkSaved(path string, number int) {
+// checkSaved compares a saved file with a frame that was added.
+func (d *alertRig) checkSaved(path string, number int) {
 	d.t.Helper()
 	testkit.Eventually(d.t, "the file "+path, func() bool { _, err := os.Stat(path); return err == nil })
 	testkit.Must(d.t, codec.EachPage(path, func(page codec.Page) error {
 		pixels, err := io.ReadAll(page.Pixels)
-		if !bytes.Equal(pixels, d.shown[number]) || !strings.HasPrefix(path, defaultStateDir(d.t)) {
+		if !bytes.Equal(pixels, d.added[number]) || !strings.HasPrefix(path, defaultStateDir(d.t)) {
 			d.t.Errorf("%s is not frame %d, under state_dir", path, number)
 		}
 		return err
@@ -133,7 +133,7 @@ func (d *alertDesk) checkSaved(path string, number int) {
 }
 
 // retainedDark returns what a new subscriber is told about the alert, once it has been told about every kind.
-func (d *alertDesk) retainedDark() payload.Alert {
+func (d *alertRig) retainedDark() payload.Alert {
 	d.t.Helper()
 	late := subscribe(d.t, d.broker.address)
 	for _, kind := range alert.Kinds {
@@ -143,7 +143,7 @@ func (d *alertDesk) retainedDark() payload.Alert {
 }
 
 // restart replaces the daemon and the subscriber, and returns the new run's first report.
-func (d *alertDesk) restart(sourceSettings string) payload.SourceHealth {
+func (d *alertRig) restart(sourceSettings string) payload.SourceHealth {
 	d.t.Helper()
 	before := d.finish()[0].Run
 	d.sub = subscribe(d.t, d.broker.address)
@@ -155,11 +155,11 @@ func (d *alertDesk) restart(sourceSettings string) payload.SourceHealth {
 
 func TestAnAlertIsRaisedWithItsFrameAndCleared(t *testing.T) {
 	t.Parallel()
-	d := openAlertDesk(t)
+	d := startAlertRig(t)
 	if d.retainedDark().Active || len(d.sub.payloads("in/event")) > 0 {
 		t.Fatal("clean frames raised an alert")
 	}
-	if record := d.show(6, deskLampDead); !slices.Equal(record.Alerts, []string{"dark"}) {
+	if record := d.analyse(6, lampDead); !slices.Equal(record.Alerts, []string{"dark"}) {
 		t.Fatalf("the result lists %v", record.Alerts)
 	}
 	raised := d.awaitEvent("raised")
@@ -171,7 +171,7 @@ func TestAnAlertIsRaisedWithItsFrameAndCleared(t *testing.T) {
 	if state := d.retainedDark(); !state.Active || state.Message == "" || state.Value == nil || state.Limit == nil {
 		t.Errorf("the retained state is %+v", state)
 	}
-	record := d.show(12, deskLampOn)
+	record := d.analyse(12, lampOn)
 	if d.awaitEvent("cleared"); record.Alerts == nil || len(record.Alerts) > 0 || d.retainedDark().Active || len(d.sub.payloads("in/event")) != 2 {
 		t.Errorf("the result lists %v; want nothing active, and two events in all", record.Alerts)
 	}
@@ -179,39 +179,39 @@ func TestAnAlertIsRaisedWithItsFrameAndCleared(t *testing.T) {
 
 func TestEachCommandWorksOverMQTT(t *testing.T) {
 	t.Parallel()
-	d := openAlertDesk(t)
-	d.order("shelve", `, "kind": "Dark", "seconds": 3600`)
-	if until := d.awaitEvent("shelved").ShelvedUntil; time.Until(until).Round(10*time.Minute) != time.Hour || len(d.show(6, deskLampDead).Alerts) > 0 {
+	d := startAlertRig(t)
+	d.command("shelve", `, "kind": "Dark", "seconds": 3600`)
+	if until := d.awaitEvent("shelved").ShelvedUntil; time.Until(until).Round(10*time.Minute) != time.Hour || len(d.analyse(6, lampDead).Alerts) > 0 {
 		t.Errorf("shelved until %v; want an hour without the alert", until)
 	}
-	d.order("shelve", `, "source": "in", "seconds": 0.01, "kind": "dark"`)
+	d.command("shelve", `, "source": "in", "seconds": 0.01, "kind": "dark"`)
 	d.awaitEvent("unshelved")
-	d.checkSaved(d.awaitEvent("raised").FrameFile, len(d.shown)-1)
+	d.checkSaved(d.awaitEvent("raised").FrameFile, len(d.added)-1)
 
-	d.order("acknowledge", "")
+	d.command("acknowledge", "")
 	d.awaitEvent("acknowledged")
 	awaitPayload(d.sub, "in/alert/dark", "an acknowledged state", func(a payload.Alert) bool { return a.Active && a.Acknowledged })
 
-	d.order("pause", "")
+	d.command("pause", "")
 	d.awaitHealth("the pause", func(h payload.SourceHealth) bool { return h.Paused })
-	d.put(2, deskLampOn)
-	d.checkSaved(d.order("snapshot", "").Files[0], len(d.shown)-3)
+	d.put(2, lampOn)
+	d.checkSaved(d.command("snapshot", "").Files[0], len(d.added)-3)
 
-	d.order("relearn", "")
+	d.command("relearn", "")
 	d.awaitEvent("cleared")
 	d.awaitHealth("learning", func(h payload.SourceHealth) bool { return h.Learning && h.Paused })
-	d.order("resume", "")
-	d.sub.results("in", len(d.shown))
+	d.command("resume", "")
+	d.sub.results("in", len(d.added))
 
 	d.publish("resume", "please")
 	awaitPayload(d.sub, "reply/resume", "a refusal", func(r payload.Reply) bool { return !r.OK && strings.Contains(r.Error, "JSON object") })
 	d.finish()
-	d.awaitHealth("the last count", func(h payload.SourceHealth) bool { return !h.Online && h.Results == uint64(len(d.shown)) })
+	d.awaitHealth("the last count", func(h payload.SourceHealth) bool { return !h.Online && h.Results == uint64(len(d.added)) })
 }
 
 func TestARetainedCommandIsIgnoredAndSoIsItsDeletion(t *testing.T) {
 	t.Parallel()
-	d := &alertDesk{bench: bench{dir: t.TempDir(), broker: newMosquitto(t).start()}, t: t}
+	d := &alertRig{folderRig: folderRig{dir: t.TempDir(), broker: newMosquitto(t).start()}, t: t}
 	d.publish("pause", `{"id": "stale"}`, "-r")
 	d.sub = subscribe(t, d.broker.address)
 	d.sub.Await("cmd/pause", 1)
@@ -219,7 +219,7 @@ func TestARetainedCommandIsIgnoredAndSoIsItsDeletion(t *testing.T) {
 	d.sub.awaitStatus("status", "online")
 	d.publish("pause", "", "-r")
 	// Commands are taken in order, so the others have been dealt with by now.
-	d.order("relearn", "")
+	d.command("relearn", "")
 	testkit.WriteFile(t, d.dir, "a.pgm", testkit.PGM(1))
 	if d.sub.results("in", 1); d.sub.Count(`"id":"stale"`) > 0 {
 		t.Error("the retained command was answered")
@@ -228,8 +228,8 @@ func TestARetainedCommandIsIgnoredAndSoIsItsDeletion(t *testing.T) {
 
 func TestAlertStatesAndCommandsComeBackWithABrokerThatForgot(t *testing.T) {
 	t.Parallel()
-	d := openAlertDesk(t)
-	d.show(6, deskLampDead)
+	d := startAlertRig(t)
+	d.analyse(6, lampDead)
 	before := d.retainedDark()
 	d.broker.stop(syscall.SIGTERM)
 	d.broker.dir = t.TempDir()
@@ -239,23 +239,23 @@ func TestAlertStatesAndCommandsComeBackWithABrokerThatForgot(t *testing.T) {
 	if after := d.retainedDark(); !after.Active || !after.Since.Equal(before.Since) {
 		t.Errorf("%+v, want %+v", after, before)
 	}
-	d.order("acknowledge", "")
+	d.command("acknowledge", "")
 	d.awaitEvent("acknowledged")
 }
 
 func TestBaselineAndAlertsOutliveARestartButNotNewSettings(t *testing.T) {
 	t.Parallel()
-	d := openAlertDesk(t)
-	if d.restart("threads = 1\n").Learning || len(d.show(6, deskLampDead).Alerts) != 1 {
+	d := startAlertRig(t)
+	if d.restart("threads = 1\n").Learning || len(d.analyse(6, lampDead).Alerts) != 1 {
 		t.Fatal("the baseline was lost")
 	}
-	d.order("acknowledge", "")
-	d.order("shelve", `, "kind": "dark", "seconds": 3600`)
+	d.command("acknowledge", "")
+	d.command("shelve", `, "kind": "dark", "seconds": 3600`)
 	d.restart("")
 	if state := d.retainedDark(); !state.Active || !state.Acknowledged || state.ShelvedUntil.IsZero() {
 		t.Errorf("after a restart the state is %+v", state)
 	}
-	if d.show(1, deskLampDead); d.sub.Count(`"event":"raised"`) > 0 {
+	if d.analyse(1, lampDead); d.sub.Count(`"event":"raised"`) > 0 {
 		t.Error("the alert was raised a second time")
 	}
 	if !d.restart("roi = [0, 0, 128, 128]\n").Learning || d.retainedDark().Active {
@@ -284,7 +284,7 @@ func TestAMissingSourceKeepsNoFramesActiveUntilItIsThere(t *testing.T) {
 }
 
 func TestAFloodRaisesOverloadAndEveryFrameIsCounted(t *testing.T) {
-	d := &alertDesk{bench: bench{broker: newMosquitto(t).start()}, t: t}
+	d := &alertRig{folderRig: folderRig{broker: newMosquitto(t).start()}, t: t}
 	d.sub = subscribe(t, d.broker.address)
 	d.daemon = startDaemon(t, d.broker.setting()+`[[source]]
 name = "in"
@@ -300,7 +300,7 @@ method = ["contrast", "fisher", "hurst"]
 		records := d.sub.results("in", 1)
 		return *records[len(records)-1].Seq >= uint64(len(records))
 	})
-	d.order("pause", "")
+	d.command("pause", "")
 	d.awaitHealth("skipped frames", func(h payload.SourceHealth) bool { return h.SkippedFrames > 0 })
 	records := d.finish()
 	last := awaitPayload(d.sub, "health", "the last count", func(h payload.Health) bool { return h.Sources[0].Paused && !h.Sources[0].Online }).Sources[0]

@@ -18,7 +18,7 @@ func TestResultsOutlastABrokerThatIsDownAtTheStartAndRestarts(t *testing.T) {
 	t.Parallel()
 	// A persistent session makes the broker keep results until the subscriber is back.
 	persistent := []string{"-c", "-i", "recorder"}
-	b := startBench(t, persistent...)
+	b := startFolderRig(t, persistent...)
 	b.finish()
 	b.sub.stop(syscall.SIGTERM)
 	b.broker.stop(syscall.SIGTERM)
@@ -51,7 +51,7 @@ func TestResultsOutlastABrokerThatIsDownAtTheStartAndRestarts(t *testing.T) {
 
 func TestStatusesReturnToABrokerThatForgotThem(t *testing.T) {
 	t.Parallel()
-	b := startBench(t)
+	b := startFolderRig(t)
 	b.broker.kill()
 	b.broker.start()
 	sub := subscribe(t, b.broker.address)

@@ -34,7 +34,7 @@ func TestMakeDebFromAClone(t *testing.T) {
 			if version := outputIn(t, "/", target.emulator, program, "--version"); !strings.Contains(version, commit+", kernel "+target.kernel) {
 				t.Errorf("the version is %s", version)
 			}
-			checkMainJob(t, target.emulator, program)
+			checkAVerdictIsPublished(t, target.emulator, program)
 		})
 	}
 	checkManPageAndCompletions(t, roots+"/amd64/usr")

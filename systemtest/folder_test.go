@@ -28,7 +28,7 @@ func TestCopiedCollagenImageGivesOneAnisotropicResult(t *testing.T) {
 	if corpus == "" {
 		t.Skip("ISOGRAIN_CORPUS is not set")
 	}
-	b := startBench(t)
+	b := startFolderRig(t)
 	testkit.Must(t, exec.Command("cp", filepath.Join(corpus, "real", "collagen_shg_tma_roi1.tif"), b.dir).Run())
 	b.sub.results("in", 1)
 	// A repeat would arrive before this later file's result.
@@ -45,7 +45,7 @@ func TestCopiedCollagenImageGivesOneAnisotropicResult(t *testing.T) {
 
 func TestBadAndHalfWrittenFilesHoldUpNothing(t *testing.T) {
 	t.Parallel()
-	b := startBench(t)
+	b := startFolderRig(t)
 	content := testkit.PGM(1)
 	testkit.WriteFile(t, b.dir, "bad.tif", []byte("this is not an image"))
 	testkit.WriteFile(t, b.dir, "cut.pgm", content[:5000])

@@ -33,8 +33,8 @@ func cloneRepository(t *testing.T) (dir, commit string) {
 	return dir, outputIn(t, dir, "git", "rev-parse", "--short=12", "HEAD")
 }
 
-// checkMainJob runs the daemon with this command, until it has published a verdict.
-func checkMainJob(t *testing.T, command ...string) {
+// checkAVerdictIsPublished runs the daemon with this command, until it has published a verdict.
+func checkAVerdictIsPublished(t *testing.T, command ...string) {
 	dir, broker := t.TempDir(), newMosquitto(t).start()
 	sub := subscribe(t, broker.address)
 	args := daemonArguments(t, broker.setting()+folderSource("in", dir))
@@ -100,7 +100,7 @@ func TestMakeInstallAndUninstallFromAClone(t *testing.T) {
 	if version := outputIn(t, "/", prefix+"/bin/isograin", "--version"); !strings.Contains(version, "commit "+commit+",") {
 		t.Errorf("the version is %s", version)
 	}
-	checkMainJob(t, prefix+"/bin/isograin")
+	checkAVerdictIsPublished(t, prefix+"/bin/isograin")
 
 	data := filesIn(t, prefix+"/var")
 	clone, _ = cloneRepository(t)

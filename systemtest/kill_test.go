@@ -34,9 +34,9 @@ func spooledBy(daemon *process, source string) spooledFor {
 
 func TestAHundredKillsLoseNothing(t *testing.T) {
 	const kills, pagesPerFile = 100, 40
-	l, dir, random := startLedger(t), t.TempDir(), rand.New(rand.NewPCG(1, 1))
-	link := newLossyLink(t, l.broker)
-	configuration := link.setting() + folderSource("in", dir) + flickeringSource(t, "cam")
+	r, dir, random := startRecorder(t), t.TempDir(), rand.New(rand.NewPCG(1, 1))
+	link := newLossyLink(t, r.broker)
+	configuration := link.setting() + folderSource("in", dir) + freezingSource(t, "cam")
 	stack := make([]byte, pagesPerFile)
 	for i := range stack {
 		stack[i] = byte(i + 1)
@@ -45,13 +45,13 @@ func TestAHundredKillsLoseNothing(t *testing.T) {
 	var spooled []spooledFor
 	for i := range kills {
 		// Of every 25 daemons, ten have a broker, five a link that loses all, five a stalled broker, and five none.
-		link.swallowing.Store(i%25/5 == 2)
+		link.discarding.Store(i%25/5 == 2)
 		switch i % 25 {
 		case 15:
-			l.broker.signal(syscall.SIGSTOP)
+			r.broker.signal(syscall.SIGSTOP)
 		case 20:
-			l.broker.signal(syscall.SIGCONT)
-			l.stopBroker()
+			r.broker.signal(syscall.SIGCONT)
+			r.stopBroker()
 		}
 		name := fmt.Sprintf("%d.tif", i)
 		testkit.WriteFile(t, dir, name, testkit.TIFF(stack...))
@@ -68,32 +68,32 @@ func TestAHundredKillsLoseNothing(t *testing.T) {
 			t.Fatal("the spool was not on disk")
 		}
 		if i%25 == 24 {
-			l.broker.start()
+			r.broker.start()
 		}
 	}
 	testkit.WriteFile(t, dir, "last.pgm", testkit.PGM(1))
 	pages = append(pages, "last.pgm:0")
 	daemon := startDaemon(t, configuration)
-	l.Await(`"file":"last.pgm"`, 1)
-	l.Await(fmt.Sprintf(`"source":"cam","run":%q,"seq":0,"time"`, loggedRun(daemon)), 1)
-	l.finishRun(daemon)
+	r.Await(`"file":"last.pgm"`, 1)
+	r.Await(fmt.Sprintf(`"source":"cam","run":%q,"seq":0,"time"`, loggedRun(daemon)), 1)
+	r.finishRun(daemon)
 	spooled = append(spooled, spooledBy(daemon, "cam"))
 
-	runs := expectAllSpooled(t, l, "cam", spooled)
-	records, _ := l.distinctResults("in")
+	runs := expectAllSpooled(t, r, "cam", spooled)
+	records, _ := r.distinctResults("in")
 	expectNoGaps(t, records, runs)
 	expectEachPage(t, records, pages)
 }
 
 // expectAllSpooled checks a source's results and events against the logs, and returns the runs in order.
-func expectAllSpooled(t *testing.T, l *ledger, source string, spooled []spooledFor) (runs []string) {
+func expectAllSpooled(t *testing.T, r *recorder, source string, spooled []spooledFor) (runs []string) {
 	t.Helper()
 	for _, s := range spooled {
 		runs = append(runs, s.run)
 	}
-	records, repeatedResults := l.distinctResults(source)
+	records, repeatedResults := r.distinctResults(source)
 	results := expectNoGaps(t, records, runs)
-	events, repeatedEvents := l.distinctEvents(source)
+	events, repeatedEvents := r.distinctEvents(source)
 	eventsOf := map[string]int{}
 	for i, event := range events {
 		if eventsOf[event.Run]++; i > 0 && event.Time.Before(events[i-1].Time) {
@@ -134,31 +134,31 @@ func expectEachPage(t *testing.T, records []result.Record, want []string) {
 
 func TestARunningDaemonOutlastsRestartsAndStallsOfItsBroker(t *testing.T) {
 	t.Parallel()
-	l := startLedger(t)
-	link := newLossyLink(t, l.broker)
-	daemon := startDaemon(t, link.setting()+flickeringSource(t, "cam"))
+	r := startRecorder(t)
+	link := newLossyLink(t, r.broker)
+	daemon := startDaemon(t, link.setting()+freezingSource(t, "cam"))
 	proceed := func() {
 		daemon.Await(`"analysed a frame"`, loggedFrames(daemon, "cam")+100)
 	}
 	catchUp := func() {
-		l.Await(fmt.Sprintf(`"seq":%d,"time"`, loggedFrames(daemon, "cam")), 1)
+		r.Await(fmt.Sprintf(`"seq":%d,"time"`, loggedFrames(daemon, "cam")), 1)
 	}
 	for range 3 {
 		catchUp()
-		l.stopBroker()
+		r.stopBroker()
 		proceed()
-		l.broker.start()
+		r.broker.start()
 
 		catchUp()
-		l.broker.signal(syscall.SIGSTOP)
+		r.broker.signal(syscall.SIGSTOP)
 		proceed()
-		l.broker.signal(syscall.SIGCONT)
+		r.broker.signal(syscall.SIGCONT)
 	}
 	catchUp()
-	link.swallowing.Store(true)
+	link.discarding.Store(true)
 	proceed()
-	link.swallowing.Store(false)
+	link.discarding.Store(false)
 	catchUp()
-	l.finishRun(daemon)
-	expectAllSpooled(t, l, "cam", []spooledFor{spooledBy(daemon, "cam")})
+	r.finishRun(daemon)
+	expectAllSpooled(t, r, "cam", []spooledFor{spooledBy(daemon, "cam")})
 }

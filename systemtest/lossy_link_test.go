@@ -12,11 +12,11 @@ import (
 	"isograin/internal/testkit"
 )
 
-// lossyLink leads to a broker, and can swallow what a client sends after its login. That shows
+// lossyLink leads to a broker, and can discard what a client sends after its login. That shows
 // whether a message is given up before its acknowledgement: a broker that only stalls reads it in the end.
 type lossyLink struct {
 	listener   net.Listener
-	swallowing atomic.Bool
+	discarding atomic.Bool
 }
 
 func newLossyLink(t *testing.T, broker *mosquitto) *lossyLink {
@@ -26,7 +26,7 @@ func newLossyLink(t *testing.T, broker *mosquitto) *lossyLink {
 	link := &lossyLink{listener: listener}
 	go func() {
 		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
-			go link.carry(client, broker.address.String())
+			go link.forward(client, broker.address.String())
 		}
 	}()
 	return link
@@ -36,8 +36,8 @@ func (l *lossyLink) setting() string {
 	return fmt.Sprintf("mqtt.broker = 'tcp://%v'\n", l.listener.Addr())
 }
 
-// carry breaks a connection that has lost something as soon as the swallowing ends.
-func (l *lossyLink) carry(client net.Conn, address string) {
+// forward breaks a connection that has lost something as soon as the discarding ends.
+func (l *lossyLink) forward(client net.Conn, address string) {
 	defer client.Close()
 	broker, err := net.Dial("tcp", address)
 	if err != nil {
@@ -51,9 +51,9 @@ func (l *lossyLink) carry(client net.Conn, address string) {
 	buffer := make([]byte, 32<<10)
 	for loggedIn, lost := false, false; ; loggedIn = true {
 		n, err := client.Read(buffer)
-		if swallowing := l.swallowing.Load(); err != nil || lost && !swallowing {
+		if discarding := l.discarding.Load(); err != nil || lost && !discarding {
 			return
-		} else if lost = lost || swallowing && loggedIn; !lost {
+		} else if lost = lost || discarding && loggedIn; !lost {
 			broker.Write(buffer[:n])
 		}
 	}

@@ -22,16 +22,16 @@ import (
 	"isograin/internal/testkit"
 )
 
-// pageBox is a daemon with a page, on ports of its own.
-type pageBox struct {
+// pageDaemon is a daemon with a page, on ports of its own.
+type pageDaemon struct {
 	*process
 	config       string
 	page, broker netip.AddrPort
 }
 
-// startPageBox uses the embedded broker unless the configuration names one.
-func startPageBox(t *testing.T, configuration string) *pageBox {
-	b := &pageBox{page: testkit.FreeAddress(t), broker: testkit.FreeAddress(t)}
+// startPageDaemon uses the embedded broker unless the configuration names one.
+func startPageDaemon(t *testing.T, configuration string) *pageDaemon {
+	b := &pageDaemon{page: testkit.FreeAddress(t), broker: testkit.FreeAddress(t)}
 	if !strings.Contains(configuration, "mqtt.broker") {
 		configuration = fmt.Sprintf("mqtt.listen = '%v'\n%s", b.broker, configuration)
 	}
@@ -41,12 +41,12 @@ func startPageBox(t *testing.T, configuration string) *pageBox {
 	return b
 }
 
-func (b *pageBox) run(t *testing.T) {
+func (b *pageDaemon) run(t *testing.T) {
 	b.process = start(t, binary, "run", "--config", b.config)
 	awaitListener(t, b.page)
 }
 
-func (b *pageBox) url() string { return fmt.Sprintf("http://%v/", b.page) }
+func (b *pageDaemon) url() string { return fmt.Sprintf("http://%v/", b.page) }
 
 // chromiumTab is a page in headless Chromium.
 type chromiumTab struct {
@@ -135,8 +135,8 @@ func (c *chromiumTab) awaitText(selector, text string) {
 	c.await(fmt.Sprintf("$(%q)?.innerText", selector), text)
 }
 
-// checkConduct fails on any fault, and on any request to another host.
-func (c *chromiumTab) checkConduct(host netip.AddrPort) {
+// checkErrorsAndRequests fails on any fault, and on any request to another host.
+func (c *chromiumTab) checkErrorsAndRequests(host netip.AddrPort) {
 	c.t.Helper()
 	c.mu.Lock()
 	defer c.mu.Unlock()

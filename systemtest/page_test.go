@@ -35,7 +35,7 @@ func pageFetch(t *testing.T, url string) (status int, body string) {
 
 func TestPageShowsASourceAndSteersIt(t *testing.T) {
 	t.Parallel()
-	box := startPageBox(t, pageFibres)
+	box := startPageDaemon(t, pageFibres)
 	tab := openChromium(t, box.url(), 1920, 1080)
 	tab.awaitText("#headline", "All is well")
 	tab.awaitText(".verdict", "Anisotropic at")
@@ -70,7 +70,7 @@ func TestPageShowsASourceAndSteersIt(t *testing.T) {
 	box.Await("command=relearn", 1)
 	tab.click(".pause")
 	tab.awaitText(".age", "Live")
-	tab.checkConduct(box.page)
+	tab.checkErrorsAndRequests(box.page)
 
 	if status, text := pageFetch(t, box.url()+"metrics"); status != http.StatusOK || !strings.Contains(text, `isograin_anisotropic{source="fibres"} 1`) {
 		t.Errorf("metrics: %d\n%s", status, text)
@@ -80,7 +80,7 @@ func TestPageShowsASourceAndSteersIt(t *testing.T) {
 func TestPageAcknowledgesAndShelvesAnAlert(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "unplugged")
-	box := startPageBox(t, folderSource("in", dir))
+	box := startPageDaemon(t, folderSource("in", dir))
 	sub := subscribe(t, box.broker)
 	tab := openChromium(t, box.url(), 1280, 800)
 	tab.awaitText("#headline", "No frames on in")
@@ -101,13 +101,13 @@ func TestPageAcknowledgesAndShelvesAnAlert(t *testing.T) {
 	testkit.WriteFile(t, dir, "a.pgm", testkit.PGM(1))
 	tab.awaitText("#events", "No frames cleared on in")
 	tab.await(`$$(".alert").length === 0`, "true")
-	tab.checkConduct(box.page)
+	tab.checkErrorsAndRequests(box.page)
 }
 
 func TestPageKeepsHostileNamesAsTextOnAPhone(t *testing.T) {
 	t.Parallel()
 	dir, long := t.TempDir(), strings.Repeat("W", 64)
-	box := startPageBox(t, folderSource("__proto__", dir)+folderSource(long, filepath.Join(dir, "none")))
+	box := startPageDaemon(t, folderSource("__proto__", dir)+folderSource(long, filepath.Join(dir, "none")))
 	tab := openChromium(t, box.url(), 320, 640)
 	tab.awaitText("#headline", "No frames on "+long)
 	for i, name := range []string{
@@ -133,13 +133,13 @@ func TestPageKeepsHostileNamesAsTextOnAPhone(t *testing.T) {
 	}
 	tab.click(".alert .acknowledge")
 	tab.awaitText("#headline", "1 alert acknowledged")
-	tab.checkConduct(box.page)
+	tab.checkErrorsAndRequests(box.page)
 }
 
 func TestPageSaysWhenItHasLostTheDaemon(t *testing.T) {
 	t.Parallel()
 	// Nothing listens at this broker's address, and the page works all the same.
-	box := startPageBox(t, newMosquitto(t).setting()+pageFibres)
+	box := startPageDaemon(t, newMosquitto(t).setting()+pageFibres)
 	tab := openChromium(t, box.url(), 1280, 800)
 	working := func() {
 		tab.awaitText("#headline", "No broker")
@@ -158,12 +158,12 @@ func TestPageSaysWhenItHasLostTheDaemon(t *testing.T) {
 	tab.awaitText("#headline", "No connection")
 	box.run(t)
 	working()
-	tab.checkConduct(box.page)
+	tab.checkErrorsAndRequests(box.page)
 }
 
 func TestPageTakesNoCommandFromAnotherSite(t *testing.T) {
 	t.Parallel()
-	box := startPageBox(t, folderSource("in", t.TempDir()))
+	box := startPageDaemon(t, folderSource("in", t.TempDir()))
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		fmt.Fprintf(w, `<!doctype html><form method=post enctype=text/plain action="%sapi/cmd/pause">
 			<input name='{"id":"' value='"}'><button>Go</button></form>`, box.url())
@@ -184,7 +184,7 @@ func TestPageTakesNoCommandFromAnotherSite(t *testing.T) {
 func TestPageWorksWithALoginInItsAddress(t *testing.T) {
 	t.Parallel()
 	password := testkit.WriteFile(t, t.TempDir(), "password", []byte("hunter2\n"))
-	box := startPageBox(t, fmt.Sprintf("web.username = 'ann'\nweb.password_file = '%s'\n%s", password, pageFibres))
+	box := startPageDaemon(t, fmt.Sprintf("web.username = 'ann'\nweb.password_file = '%s'\n%s", password, pageFibres))
 	if status, _ := pageFetch(t, box.url()); status != http.StatusUnauthorized {
 		t.Errorf("without the login: %d", status)
 	}
@@ -192,7 +192,7 @@ func TestPageWorksWithALoginInItsAddress(t *testing.T) {
 	tab.awaitText(".age", "Live")
 	tab.click(".pause")
 	tab.awaitText("#headline", "Paused")
-	tab.checkConduct(box.page)
+	tab.checkErrorsAndRequests(box.page)
 	if box.Count("hunter2") > 0 {
 		t.Error("the password is in the log")
 	}
@@ -200,7 +200,7 @@ func TestPageWorksWithALoginInItsAddress(t *testing.T) {
 
 func TestPageOutlastsClientsThatSayNothing(t *testing.T) {
 	t.Parallel()
-	box := startPageBox(t, folderSource("in", t.TempDir()))
+	box := startPageDaemon(t, folderSource("in", t.TempDir()))
 	for range 200 {
 		idle, err := net.Dial("tcp", box.page.String())
 		testkit.Must(t, err)

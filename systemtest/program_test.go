@@ -46,7 +46,7 @@ func TestProgramFramesArriveFromFfmpeg(t *testing.T) {
 			planes := streamOutput(t, reference...)
 
 			// The second round shows the restart.
-			b := startStreamBench(t, streamCommandSource("pipe", c.keys, args...))
+			b := startStreamRig(t, streamCommandSource("pipe", c.keys, args...))
 			for n, got := range b.results("pipe", 2*count)[:2*count] {
 				plane, samples := planes[n%count*len(planes)/count:], make([]uint16, width*height)
 				for i := range samples {
@@ -65,7 +65,7 @@ func TestProgramFramesArriveFromFfmpeg(t *testing.T) {
 
 func TestProgramFasterThanTheAnalysisLosesFramesButNoMemory(t *testing.T) {
 	frames := testkit.WriteFile(t, t.TempDir(), "frames", devicetest.Noise(1, 16<<20))
-	b := startStreamBench(t, streamCommandSource("flood", "format = 'raw'\nwidth = 1024\nheight = 1024\nthreads = 1\nmethod = 'contrast,wavelet'",
+	b := startStreamRig(t, streamCommandSource("flood", "format = 'raw'\nwidth = 1024\nheight = 1024\nthreads = 1\nmethod = 'contrast,wavelet'",
 		"sh", "-c", `for i in $(seq 25); do cat "$0"; done; exec sleep 600`, frames))
 	health := b.awaitHealth("every frame to be counted", func(s payload.SourceHealth) bool { return s.Results+s.DroppedFrames == 25*16 })
 	if s := health.Sources[0]; s.DroppedFrames == 0 || s.Results < 3 || health.MemoryBytes > 200<<20 {
@@ -73,9 +73,9 @@ func TestProgramFasterThanTheAnalysisLosesFramesButNoMemory(t *testing.T) {
 	}
 }
 
-// programFamily starts a child, one that ignores SIGTERM, and an orphan in a session
+// processTreeScript starts a child, one that ignores SIGTERM, and an orphan in a session
 // of its own. It notes their numbers and its own, sends a frame, and does what follows.
-const programFamily = `
+const processTreeScript = `
 sleep 600 & echo $! >> pids
 (trap '' TERM; exec sleep 600) & echo $! >> pids
 (trap '' TERM; setsid sleep 600 & echo $! >> pids)
@@ -94,7 +94,7 @@ func TestProgramLeavesNoProcessBehind(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
-			b := startStreamBench(t, streamCommandSource("pipe", fmt.Sprintf("%s\ndirectory = '%s'", c.keys, dir), "sh", "-c", programFamily+c.then))
+			b := startStreamRig(t, streamCommandSource("pipe", fmt.Sprintf("%s\ndirectory = '%s'", c.keys, dir), "sh", "-c", processTreeScript+c.then))
 			b.results("pipe", 1)
 			noted, err := os.ReadFile(filepath.Join(dir, "pids"))
 			testkit.Must(t, err)
@@ -126,7 +126,7 @@ func TestProgramThatFailsIsReportedWithoutItsPasswordAndHarmsNoOtherSource(t *te
 	camera := httptest.NewServer(http.NotFoundHandler())
 	t.Cleanup(camera.Close)
 	source := streamCommandSource("netcam", "", "ffmpeg", "-v", "error", "-i", strings.Replace(camera.URL, "//", "//ann:hunter2@", 1), "-f", "yuv4mpegpipe", "-")
-	b := startStreamBench(t, source, "[[source]]\nname = 'sim'\nkind = 'simulator'\nwidth = 32\nheight = 32\nfps = 2\n")
+	b := startStreamRig(t, source, "[[source]]\nname = 'sim'\nkind = 'simulator'\nwidth = 32\nheight = 32\nfps = 2\n")
 	b.daemon.Await("the program exited with status", 1)
 	b.awaitNoFrames("netcam", true)
 	b.results("sim", len(b.results("sim", 0))+2)

@@ -212,16 +212,16 @@ func (s subscriber) results(source string, n int) []result.Record {
 	return records
 }
 
-// bench is a daemon that watches dir as the source "in", with Mosquitto and a subscriber.
-type bench struct {
+// folderRig is a daemon that watches dir as the source "in", with Mosquitto and a subscriber.
+type folderRig struct {
 	dir    string
 	broker *mosquitto
 	daemon *process
 	sub    subscriber
 }
 
-func startBench(t *testing.T, subscriberOptions ...string) bench {
-	b := bench{dir: t.TempDir(), broker: newMosquitto(t).start()}
+func startFolderRig(t *testing.T, subscriberOptions ...string) folderRig {
+	b := folderRig{dir: t.TempDir(), broker: newMosquitto(t).start()}
 	b.daemon = startDaemon(t, b.broker.setting()+folderSource("in", b.dir))
 	b.sub = subscribe(t, b.broker.address, subscriberOptions...)
 	b.sub.awaitStatus("status", "online")
@@ -230,7 +230,7 @@ func startBench(t *testing.T, subscriberOptions ...string) bench {
 }
 
 // finish stops the daemon and returns every result that it published.
-func (b bench) finish() []result.Record {
+func (b folderRig) finish() []result.Record {
 	b.daemon.stop(syscall.SIGTERM)
 	b.sub.awaitStatus("status", "stopped")
 	return b.sub.results("in", 0)

@@ -53,7 +53,7 @@ func TestSendersExamplesReachTheDaemonOverASerialLink(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			cable := devicetest.NewCable(t).Plug()
-			b := startStreamBench(t, streamSerialSource("link", cable.Path, "timeout_s = 0"))
+			b := startStreamRig(t, streamSerialSource("link", cable.Path, "timeout_s = 0"))
 			b.awaitStatus("link/status", "online")
 			sender := exec.Command(c.args[0], c.args[1:]...)
 			sender.Stdout = struct{ io.Writer }{cable.Far} // a child would get the file non-blocking

@@ -21,7 +21,7 @@ func serialFrame(counter uint32) []byte { return devicetest.ISG1(counter, 64, se
 func TestSerialISG1YieldsEveryIntactFrameAndNoDamagedOne(t *testing.T) {
 	t.Parallel()
 	cable := devicetest.NewCable(t)
-	b := startStreamBench(t, streamSerialSource("link", cable.Path, "timeout_s = 0"))
+	b := startStreamRig(t, streamSerialSource("link", cable.Path, "timeout_s = 0"))
 	b.daemon.Await("plug it in", 1)
 	cable.Plug()
 	b.awaitStatus("link/status", "online")
@@ -80,7 +80,7 @@ func TestSerialISG1YieldsEveryIntactFrameAndNoDamagedOne(t *testing.T) {
 func TestSerialStallAndWrongBaudSayWhatToCheck(t *testing.T) {
 	t.Parallel()
 	cable := devicetest.NewCable(t).Plug()
-	b := startStreamBench(t, streamSerialSource("link", cable.Path, "baud = 57600\ntimeout_s = 1"))
+	b := startStreamRig(t, streamSerialSource("link", cable.Path, "baud = 57600\ntimeout_s = 1"))
 	b.daemon.Await("stalled: no intact frame for 1s: nothing arrives", 1)
 	b.awaitStatus("link/status", "offline")
 	testkit.Eventually(t, "advice on the rate", func() bool {
@@ -94,7 +94,7 @@ func TestSerialStallAndWrongBaudSayWhatToCheck(t *testing.T) {
 func TestSerialFrameMayTakeLongerThanTheTimeout(t *testing.T) {
 	t.Parallel()
 	cable := devicetest.NewCable(t).Plug()
-	b := startStreamBench(t, streamSerialSource("link", cable.Path, "timeout_s = 3"))
+	b := startStreamRig(t, streamSerialSource("link", cable.Path, "timeout_s = 3"))
 	b.awaitStatus("link/status", "online")
 	for piece := range slices.Chunk(serialFrame(0), 50) {
 		cable.Send(piece)
@@ -107,10 +107,10 @@ func TestSerialPortThatIsBusyIsTakenOnceFree(t *testing.T) {
 	t.Parallel()
 	cable := devicetest.NewCable(t).Plug()
 	source := streamSerialSource("link", cable.Path, "timeout_s = 0")
-	first := startStreamBench(t, source)
+	first := startStreamRig(t, source)
 	first.awaitStatus("link/status", "online")
 	t.Run("second daemon", func(t *testing.T) {
-		second := startStreamBench(t, source)
+		second := startStreamRig(t, source)
 		second.daemon.Await("is busy; stop the program that has it open", 1)
 		first.daemon.signal(syscall.SIGKILL)
 		second.awaitStatus("link/status", "online")
@@ -172,7 +172,7 @@ func TestSerialCamerasWorkAndGetTheirSettingsAgainAfterAnUnplug(t *testing.T) {
 			}
 			cable := devicetest.NewCable(t)
 			plug(cable)
-			b := startStreamBench(t, streamSerialSource("cam", cable.Path, c.keys+"\nfps = 2"))
+			b := startStreamRig(t, streamSerialSource("cam", cable.Path, c.keys+"\nfps = 2"))
 			for range 2 {
 				before := len(b.results("cam", 0))
 				for n, got := range b.results("cam", before+3)[before:] {

@@ -68,15 +68,15 @@ func playSoakRound(counter string, frames int) {
 	}
 }
 
-// soakTally keeps a bit for each result, where the other tests' subscribers keep the text.
-type soakTally struct {
+// soakCounts keeps a bit for each result, where the other tests' subscribers keep the text.
+type soakCounts struct {
 	mu                        sync.Mutex
 	seen                      []bool
 	distinct, repeats, events int
 	health                    payload.Health
 }
 
-func (s *soakTally) take(t *testing.T, line []byte) {
+func (s *soakCounts) take(t *testing.T, line []byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	var record struct{ Seq int }
@@ -99,7 +99,7 @@ func (s *soakTally) take(t *testing.T, line []byte) {
 }
 
 // await waits for as long as results keep coming.
-func (s *soakTally) await(t *testing.T, what string, condition func() bool) {
+func (s *soakCounts) await(t *testing.T, what string, condition func() bool) {
 	t.Helper()
 	for met, before := false, -1; !met; time.Sleep(100 * time.Millisecond) {
 		testkit.Eventually(t, what, func() bool {
@@ -112,8 +112,8 @@ func (s *soakTally) await(t *testing.T, what string, condition func() bool) {
 	}
 }
 
-func subscribeForSoak(t *testing.T, broker *mosquitto, frames int) *soakTally {
-	tally := &soakTally{seen: make([]bool, frames)}
+func subscribeForSoak(t *testing.T, broker *mosquitto, frames int) *soakCounts {
+	received := &soakCounts{seen: make([]bool, frames)}
 	cmd := exec.CommandContext(t.Context(), "mosquitto_sub", "-h", broker.address.Addr().String(), "-p", strconv.Itoa(int(broker.address.Port())),
 		"-c", "-i", "soak", "-q", "1", "-v", "-t", "isograin/box/cam/result", "-t", "isograin/box/cam/event", "-t", "isograin/box/health")
 	output, err := cmd.StdoutPipe()
@@ -122,13 +122,13 @@ func subscribeForSoak(t *testing.T, broker *mosquitto, frames int) *soakTally {
 	var reading sync.WaitGroup
 	reading.Go(func() {
 		for lines := bufio.NewScanner(output); lines.Scan(); {
-			tally.take(t, lines.Bytes())
+			received.take(t, lines.Bytes())
 		}
 		cmd.Wait()
 	})
 	t.Cleanup(reading.Wait)
 	broker.Await("soak 1 isograin/box/health", 1)
-	return tally
+	return received
 }
 
 // "make soak" runs it with a million frames.
@@ -138,7 +138,7 @@ func TestSoak(t *testing.T) {
 	frames := perRound * soakRounds
 	broker := newMosquitto(t)
 	broker.settings += "\nlog_type subscribe"
-	tally := subscribeForSoak(t, broker.start(), frames)
+	received := subscribeForSoak(t, broker.start(), frames)
 	self, err := os.Executable()
 	testkit.Must(t, err)
 	arguments := daemonArguments(t, broker.setting()+fmt.Sprintf("web.listen = '%v'\n", testkit.FreeAddress(t))+
@@ -146,24 +146,24 @@ func TestSoak(t *testing.T) {
 	daemon := start(t, binary, append(arguments, "--log-level", "info")...)
 
 	accounted := func() int {
-		if len(tally.health.Sources) == 0 {
+		if len(received.health.Sources) == 0 {
 			return 0
 		}
-		s := tally.health.Sources[0]
+		s := received.health.Sources[0]
 		return int(s.Results + s.DroppedFrames + s.DamagedFrames + s.SkippedFrames)
 	}
 	var megabytes, goroutines, descriptors []int
 	for round := range soakRounds {
-		tally.await(t, "the next round", func() bool {
-			return slices.Contains(tally.seen[round*perRound+perRound/4:], true) || accounted() == frames
+		received.await(t, "the next round", func() bool {
+			return slices.Contains(received.seen[round*perRound+perRound/4:], true) || accounted() == frames
 		})
 		open, err := os.ReadDir(fmt.Sprintf("/proc/%d/fd", daemon.cmd.Process.Pid))
 		testkit.Must(t, err)
-		tally.await(t, "a report", func() bool {
-			if tally.health.Goroutines > 0 {
-				megabytes, goroutines = append(megabytes, int(tally.health.MemoryBytes/1e6)), append(goroutines, tally.health.Goroutines)
+		received.await(t, "a report", func() bool {
+			if received.health.Goroutines > 0 {
+				megabytes, goroutines = append(megabytes, int(received.health.MemoryBytes/1e6)), append(goroutines, received.health.Goroutines)
 			}
-			return tally.health.Goroutines > 0
+			return received.health.Goroutines > 0
 		})
 		descriptors = append(descriptors, len(open))
 		if broker.stop(syscall.SIGTERM); round%5 == 4 {
@@ -172,29 +172,29 @@ func TestSoak(t *testing.T) {
 		broker.start()
 	}
 	var last payload.SourceHealth
-	tally.await(t, "every frame to be accounted for", func() bool {
+	received.await(t, "every frame to be accounted for", func() bool {
 		if accounted() < frames {
 			return false
 		}
-		last = tally.health.Sources[0]
-		return tally.distinct+int(tally.health.Backlog.EvictedResults) >= int(last.Results)
+		last = received.health.Sources[0]
+		return received.distinct+int(received.health.Backlog.EvictedResults) >= int(last.Results)
 	})
 	daemon.stop(syscall.SIGTERM)
 
-	tally.mu.Lock()
-	defer tally.mu.Unlock()
+	received.mu.Lock()
+	defer received.mu.Unlock()
 	t.Logf("%d frames: %d results (%d repeats), %d dropped, %d damaged, %d evicted; %d events",
-		frames, tally.distinct, tally.repeats, last.DroppedFrames, last.DamagedFrames, tally.health.Backlog.EvictedResults, tally.events)
+		frames, received.distinct, received.repeats, last.DroppedFrames, last.DamagedFrames, received.health.Backlog.EvictedResults, received.events)
 	t.Logf("by round:\nMB          %v\ngoroutines  %v\ndescriptors %v", megabytes, goroutines, descriptors)
 	damaged := 0
 	for i := range frames {
 		if soakDamages(i % perRound) {
-			if damaged++; tally.seen[i] {
+			if damaged++; received.seen[i] {
 				t.Errorf("the damaged frame %d has a result", i)
 			}
 		}
 	}
-	if accounted() != frames || tally.distinct != int(last.Results) || int(last.DamagedFrames) != damaged || tally.events == 0 {
+	if accounted() != frames || received.distinct != int(last.Results) || int(last.DamagedFrames) != damaged || received.events == 0 {
 		t.Errorf("%d frames were sent, %d of them damaged, and the daemon reports %+v", frames, damaged, last)
 	}
 	// A leak of one for each round would add 10. A report can catch a connection or a program starting.

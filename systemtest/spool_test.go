@@ -30,10 +30,10 @@ func writeNumberedFiles(t *testing.T, dir string, from, to int) (pages []string)
 func TestAFullSpoolDropsOldLiveResultsButNoEventOrFile(t *testing.T) {
 	t.Parallel()
 	const limit, files = 100_000, 200
-	l, dir := startLedger(t), t.TempDir()
-	l.stopBroker()
+	r, dir := startRecorder(t), t.TempDir()
+	r.stopBroker()
 	pages := writeNumberedFiles(t, dir, 0, files)
-	daemon := startDaemon(t, l.broker.setting()+"mqtt.spool_mb = 0.1\n"+folderSource("in", dir)+flickeringSource(t, "cam"))
+	daemon := startDaemon(t, r.broker.setting()+"mqtt.spool_mb = 0.1\n"+folderSource("in", dir)+freezingSource(t, "cam"))
 	daemon.Await("dropping the oldest results", 1)
 	daemon.Await("sources wait for the broker", 1)
 	daemon.Await(`"analysed a frame" source=cam`, 500)
@@ -49,14 +49,14 @@ func TestAFullSpoolDropsOldLiveResultsButNoEventOrFile(t *testing.T) {
 		t.Errorf("%d bytes on disk, %d files analysed", onDisk, loggedFrames(daemon, "in"))
 	}
 
-	l.broker.start()
-	l.Await(fmt.Sprintf(`"file":"%d.pgm"`, files-1), 1)
-	l.finishRun(daemon)
-	records, _ := l.distinctResults("in")
+	r.broker.start()
+	r.Await(fmt.Sprintf(`"file":"%d.pgm"`, files-1), 1)
+	r.finishRun(daemon)
+	records, _ := r.distinctResults("in")
 	expectEachPage(t, records, pages)
-	records, _ = l.distinctResults("cam")
-	events, _ := l.distinctEvents("cam")
-	backlog := l.awaitBacklog("the last report", func(payload.Backlog) bool { return true })
+	records, _ = r.distinctResults("cam")
+	events, _ := r.distinctEvents("cam")
+	backlog := r.awaitBacklog("the last report", func(payload.Backlog) bool { return true })
 	if last := *records[len(records)-1].Seq; *records[0].Seq == 0 || uint64(len(records))+backlog.EvictedResults != last+1 {
 		t.Errorf("%d results, from seq %d to %d; %+v", len(records), *records[0].Seq, last, backlog)
 	}
@@ -66,39 +66,39 @@ func TestAFullSpoolDropsOldLiveResultsButNoEventOrFile(t *testing.T) {
 }
 
 // spoolFiveFiles returns a daemon that has analysed a small folder while its broker is down.
-func spoolFiveFiles(t *testing.T) (l *ledger, daemon *process, configuration string, pages []string) {
-	l, dir := startLedger(t), t.TempDir()
-	l.stopBroker()
-	pages, configuration = writeNumberedFiles(t, dir, 0, 5), l.broker.setting()+folderSource("in", dir)
+func spoolFiveFiles(t *testing.T) (r *recorder, daemon *process, configuration string, pages []string) {
+	r, dir := startRecorder(t), t.TempDir()
+	r.stopBroker()
+	pages, configuration = writeNumberedFiles(t, dir, 0, 5), r.broker.setting()+folderSource("in", dir)
 	daemon = startDaemon(t, configuration)
 	daemon.Await("analysed a frame", len(pages))
-	return l, daemon, configuration, pages
+	return r, daemon, configuration, pages
 }
 
 func TestTheDaemonRepairsATornSpool(t *testing.T) {
 	t.Parallel()
-	l, daemon, configuration, pages := spoolFiveFiles(t)
+	r, daemon, configuration, pages := spoolFiveFiles(t)
 	daemon.stop(syscall.SIGTERM)
 	segment := filepath.Join(defaultStateDir(t), "spool", "kept-0000000000000000.v1")
 	content, err := os.ReadFile(segment)
 	testkit.Must(t, err)
 	testkit.Must(t, os.WriteFile(segment, append(content, content[:100]...), 0o600))
 
-	l.broker.start()
+	r.broker.start()
 	daemon = startDaemon(t, configuration)
 	daemon.Await("repaired the spool", 1)
-	l.results("in", len(pages))
-	l.finishRun(daemon)
-	if expectEachPage(t, l.results("in", 0), pages); loggedFrames(daemon, "in") > 0 {
+	r.results("in", len(pages))
+	r.finishRun(daemon)
+	if expectEachPage(t, r.results("in", 0), pages); loggedFrames(daemon, "in") > 0 {
 		t.Error("finished files were analysed again")
 	}
 }
 
 func TestASecondDaemonCannotSpoilTheFirstOnesState(t *testing.T) {
 	t.Parallel()
-	l, first, configuration, pages := spoolFiveFiles(t)
+	r, first, configuration, pages := spoolFiveFiles(t)
 
-	other, otherDir := startLedger(t), t.TempDir()
+	other, otherDir := startRecorder(t), t.TempDir()
 	writeNumberedFiles(t, otherDir, 100, 103)
 	second := startDaemon(t, other.broker.setting()+folderSource("in", otherDir))
 	other.results("in", 3)
@@ -106,11 +106,11 @@ func TestASecondDaemonCannotSpoilTheFirstOnesState(t *testing.T) {
 	other.finishRun(second)
 	first.kill()
 
-	l.broker.start()
+	r.broker.start()
 	first = startDaemon(t, configuration)
-	l.results("in", len(pages))
-	l.finishRun(first)
-	if expectEachPage(t, l.results("in", 0), pages); len(other.results("in", 0)) != 3 {
+	r.results("in", len(pages))
+	r.finishRun(first)
+	if expectEachPage(t, r.results("in", 0), pages); len(other.results("in", 0)) != 3 {
 		t.Error("the second daemon published the first one's results")
 	}
 }
@@ -153,14 +153,14 @@ func TestAFailingDiskDegradesToMemoryAndComesBack(t *testing.T) {
 	} {
 		t.Run(fault.name, func(t *testing.T) {
 			t.Parallel()
-			l, disk, dir := startLedger(t), mountSmallDisk(t), t.TempDir()
-			configuration := l.broker.setting() + folderSource("in", dir)
+			r, disk, dir := startRecorder(t), mountSmallDisk(t), t.TempDir()
+			configuration := r.broker.setting() + folderSource("in", dir)
 			add := func(daemon *process, from, to int) []string {
 				pages := writeNumberedFiles(t, dir, from, to)
 				daemon.Await(fmt.Sprintf("file=%d.pgm verdict", to-1), 1)
 				return pages
 			}
-			l.stopBroker()
+			r.stopBroker()
 			daemon := disk.startDaemon(configuration)
 			add(daemon, 0, 10)
 			if fault.name == "read-only" {
@@ -176,25 +176,25 @@ func TestAFailingDiskDegradesToMemoryAndComesBack(t *testing.T) {
 			add(daemon, 10, 30)
 			daemon.Await("goes on in memory", 1)
 			daemon.kill()
-			l.broker.start()
+			r.broker.start()
 			daemon = disk.startDaemon(configuration)
-			l.Await(`"file":"29.pgm"`, 1)
-			l.awaitBacklog("the reason", func(b payload.Backlog) bool { return !b.OnDisk && strings.Contains(b.Problem, fault.problem) })
+			r.Await(`"file":"29.pgm"`, 1)
+			r.awaitBacklog("the reason", func(b payload.Backlog) bool { return !b.OnDisk && strings.Contains(b.Problem, fault.problem) })
 
-			l.stopBroker()
+			r.stopBroker()
 			add(daemon, 30, 40)
 			disk.run(fault.cure)
 			daemon.Await("on disk again", 1)
 			daemon.kill()
-			l.broker.start()
+			r.broker.start()
 			daemon = disk.startDaemon(configuration)
 			pages := add(daemon, 40, 41)
-			l.Await(`"file":"40.pgm"`, 1)
-			l.awaitBacklog("the disk", func(b payload.Backlog) bool { return b.OnDisk && b.Problem == "" })
-			l.finishRun(daemon)
+			r.Await(`"file":"40.pgm"`, 1)
+			r.awaitBacklog("the disk", func(b payload.Backlog) bool { return b.OnDisk && b.Problem == "" })
+			r.finishRun(daemon)
 
 			// Progress that the disk did not take is done again, so only each file's first result counts.
-			records, _ := l.distinctResults("in")
+			records, _ := r.distinctResults("in")
 			firsts, seen := records[:0], map[string]bool{}
 			for _, record := range records {
 				if !seen[record.File] {

@@ -14,7 +14,7 @@ import (
 
 func TestKillLeavesTheWill(t *testing.T) {
 	t.Parallel()
-	b := startBench(t)
+	b := startFolderRig(t)
 	b.daemon.signal(syscall.SIGKILL)
 	b.sub.awaitStatus("status", "offline")
 	subscribe(t, b.broker.address).Await("isograin/box/status qos=1 retained=1 offline", 1)
@@ -23,7 +23,7 @@ func TestKillLeavesTheWill(t *testing.T) {
 func TestSignalsLeaveStoppedAndNoWill(t *testing.T) {
 	t.Parallel()
 	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT} {
-		b := startBench(t)
+		b := startFolderRig(t)
 		b.daemon.stop(signal)
 		b.broker.Await("Client isograin-box disconnected", 1)
 		late := subscribe(t, b.broker.address)
@@ -34,7 +34,7 @@ func TestSignalsLeaveStoppedAndNoWill(t *testing.T) {
 
 func TestStopWithAStalledBroker(t *testing.T) {
 	t.Parallel()
-	b := startBench(t)
+	b := startFolderRig(t)
 	b.broker.signal(syscall.SIGSTOP)
 	testkit.WriteFile(t, b.dir, "a.tif", testkit.TIFF(1, 2))
 	b.daemon.Await("analysed a frame", 2)

@@ -16,21 +16,21 @@ import (
 	"isograin/internal/testkit"
 )
 
-// streamBench is a daemon on Mosquitto, with a subscriber that was there first.
-type streamBench struct {
+// streamRig is a daemon on Mosquitto, with a subscriber that was there first.
+type streamRig struct {
 	t      *testing.T
 	daemon *process
 	subscriber
 }
 
-func startStreamBench(t *testing.T, sources ...string) streamBench {
+func startStreamRig(t *testing.T, sources ...string) streamRig {
 	broker := newMosquitto(t).start()
 	sub := subscribe(t, broker.address)
 	testkit.Eventually(t, "the subscription", func() bool {
 		streamOutput(t, "mosquitto_pub", "-h", broker.address.Addr().String(), "-p", fmt.Sprint(broker.address.Port()), "-t", "isograin/test/ready", "-n")
 		return sub.Count("isograin/test/ready") > 0
 	})
-	return streamBench{t, startDaemon(t, broker.setting()+strings.Join(sources, "\n")), sub}
+	return streamRig{t, startDaemon(t, broker.setting()+strings.Join(sources, "\n")), sub}
 }
 
 func streamSerialSource(name, path, keys string) string {
@@ -66,7 +66,7 @@ func expectStreamPixels[T uint8 | uint16](t *testing.T, got result.Record, sampl
 	}
 }
 
-func (b streamBench) awaitNoFrames(source string, active bool) {
+func (b streamRig) awaitNoFrames(source string, active bool) {
 	b.t.Helper()
 	testkit.Eventually(b.t, fmt.Sprintf("no_frames of %s to be %v", source, active), func() bool {
 		var alert payload.Alert
@@ -76,7 +76,7 @@ func (b streamBench) awaitNoFrames(source string, active bool) {
 }
 
 // awaitHealth returns the first report on the daemon whose first source meets the condition.
-func (b streamBench) awaitHealth(what string, condition func(payload.SourceHealth) bool) (health payload.Health) {
+func (b streamRig) awaitHealth(what string, condition func(payload.SourceHealth) bool) (health payload.Health) {
 	b.t.Helper()
 	testkit.Eventually(b.t, what, func() bool {
 		return slices.ContainsFunc(b.payloads("health"), func(report string) bool {

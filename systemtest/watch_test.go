@@ -21,8 +21,8 @@ import (
 	"isograin/internal/testkit"
 )
 
-// watchWindow is watch in a terminal of 80×24.
-type watchWindow struct {
+// watchTerminal is watch in a terminal of 80×24.
+type watchTerminal struct {
 	*testkit.Output
 	t             *testing.T
 	cmd           *exec.Cmd
@@ -30,8 +30,8 @@ type watchWindow struct {
 	before        unix.Termios
 }
 
-func openWatchWindow(t *testing.T, broker string) *watchWindow {
-	w := &watchWindow{Output: testkit.NewOutput(t), t: t, cmd: exec.Command(binary, "watch", "--broker", broker)}
+func startWatchTerminal(t *testing.T, broker string) *watchTerminal {
+	w := &watchTerminal{Output: testkit.NewOutput(t), t: t, cmd: exec.Command(binary, "watch", "--broker", broker)}
 	var err error
 	w.keyboard, w.tty, err = pty.Open()
 	testkit.Must(t, err)
@@ -49,7 +49,7 @@ func openWatchWindow(t *testing.T, broker string) *watchWindow {
 	return w
 }
 
-func (w *watchWindow) settings() unix.Termios {
+func (w *watchTerminal) settings() unix.Termios {
 	settings, err := unix.IoctlGetTermios(int(w.tty.Fd()), unix.TCGETS)
 	testkit.Must(w.t, err)
 	return *settings
@@ -57,7 +57,7 @@ func (w *watchWindow) settings() unix.Termios {
 
 var watchRow = regexp.MustCompile(`\x1b\[(\d+);1H\x1b\[2K([^\x1b]*)`)
 
-func (w *watchWindow) screen() string {
+func (w *watchTerminal) screen() string {
 	rows := make([]string, 24)
 	for _, match := range watchRow.FindAllStringSubmatch(w.String(), -1) {
 		number, _ := strconv.Atoi(match[1])
@@ -66,7 +66,7 @@ func (w *watchWindow) screen() string {
 	return strings.Join(rows, "\n")
 }
 
-func (w *watchWindow) awaitScreen(text string) {
+func (w *watchTerminal) awaitScreen(text string) {
 	w.t.Helper()
 	testkit.Eventually(w.t, "the screen to show "+text, func() bool { return strings.Contains(w.screen(), text) })
 }
@@ -76,8 +76,8 @@ func TestWatchShowsAHundredDaemonsOnOneMosquitto(t *testing.T) {
 	// This is Mosquitto's default, and the boxes retain more messages than that.
 	broker.settings += "\nmax_queued_messages 1000"
 	address := broker.start().address.String()
-	lines := start(t, binary, "watch", "--broker", address)
-	lines.Await("watching", 1)
+	piped := start(t, binary, "watch", "--broker", address)
+	piped.Await("watching", 1)
 	var boxes []*process
 	for i := range 100 {
 		config := fmt.Sprintf("device = 'box-%03d'\nstate_dir = 'state'\nweb.listen = ''\n%s"+
@@ -88,46 +88,46 @@ func TestWatchShowsAHundredDaemonsOnOneMosquitto(t *testing.T) {
 		boxes = append(boxes, start(t, binary, "run", "--config", testkit.WriteFile(t, t.TempDir(), "box.toml", []byte(config))))
 	}
 	for i := range boxes {
-		lines.Await(fmt.Sprintf(" box-%03d/cam #", i), 1)
+		piped.Await(fmt.Sprintf(" box-%03d/cam #", i), 1)
 	}
-	lines.Await("box-099/unplugged: ALERT no_frames", 1)
+	piped.Await("box-099/unplugged: ALERT no_frames", 1)
 	boxes[42].signal(syscall.SIGKILL)
-	lines.Await("box-042: offline", 1)
-	lines.stop(syscall.SIGINT)
+	piped.Await("box-042: offline", 1)
+	piped.stop(syscall.SIGINT)
 
 	// This one starts late, so it depends on what is retained.
-	window := openWatchWindow(t, address)
-	window.awaitScreen("100 boxes  1 alert  1 offline")
-	window.awaitScreen("\n! box-099/unplugged ALERT no_frames: The source is offline.")
-	window.awaitScreen("\n! box-099 x box-042 ")
+	terminal := startWatchTerminal(t, address)
+	terminal.awaitScreen("100 boxes  1 alert  1 offline")
+	terminal.awaitScreen("\n! box-099/unplugged ALERT no_frames: The source is offline.")
+	terminal.awaitScreen("\n! box-099 x box-042 ")
 	for i := range boxes {
-		window.awaitScreen(fmt.Sprintf(" box-%03d ", i))
+		terminal.awaitScreen(fmt.Sprintf(" box-%03d ", i))
 	}
 }
 
 func TestWatchOutlastsTheBrokerAndRestoresTheTerminal(t *testing.T) {
 	t.Parallel()
-	for name, end := range map[string]func(*watchWindow){
-		"q":       func(w *watchWindow) { w.keyboard.WriteString("q") },
-		"Ctrl-C":  func(w *watchWindow) { w.keyboard.WriteString("\x03") },
-		"SIGTERM": func(w *watchWindow) { w.cmd.Process.Signal(syscall.SIGTERM) },
-		"SIGHUP":  func(w *watchWindow) { w.cmd.Process.Signal(syscall.SIGHUP) },
+	for name, end := range map[string]func(*watchTerminal){
+		"q":       func(w *watchTerminal) { w.keyboard.WriteString("q") },
+		"Ctrl-C":  func(w *watchTerminal) { w.keyboard.WriteString("\x03") },
+		"SIGTERM": func(w *watchTerminal) { w.cmd.Process.Signal(syscall.SIGTERM) },
+		"SIGHUP":  func(w *watchTerminal) { w.cmd.Process.Signal(syscall.SIGHUP) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			broker := newMosquitto(t)
-			window := openWatchWindow(t, broker.address.String())
-			window.awaitScreen("not connected to")
+			terminal := startWatchTerminal(t, broker.address.String())
+			terminal.awaitScreen("not connected to")
 			broker.start()
-			window.awaitScreen("No box has published")
+			terminal.awaitScreen("No box has published")
 			broker.stop(syscall.SIGTERM)
-			window.awaitScreen("not connected to")
-			if window.settings() == window.before {
+			terminal.awaitScreen("not connected to")
+			if terminal.settings() == terminal.before {
 				t.Error("the terminal is not raw")
 			}
-			end(window)
-			window.Await("\x1b[?25h\x1b[?1049l", 1)
-			testkit.Must(t, window.cmd.Wait())
-			if window.settings() != window.before {
+			end(terminal)
+			terminal.Await("\x1b[?25h\x1b[?1049l", 1)
+			testkit.Must(t, terminal.cmd.Wait())
+			if terminal.settings() != terminal.before {
 				t.Error("the terminal's settings were not restored")
 			}
 		})
@@ -137,13 +137,13 @@ func TestWatchOutlastsTheBrokerAndRestoresTheTerminal(t *testing.T) {
 func TestWatchSeesTheEmbeddedBrokerThroughItsLogin(t *testing.T) {
 	t.Parallel()
 	password := testkit.WriteFile(t, t.TempDir(), "password", []byte("hunter2\n"))
-	box := startPageBox(t, fmt.Sprintf("mqtt.username = 'ann'\nmqtt.password_file = '%s'\n%s", password, folderSource("in", "none")))
+	box := startPageDaemon(t, fmt.Sprintf("mqtt.username = 'ann'\nmqtt.password_file = '%s'\n%s", password, folderSource("in", "none")))
 	start(t, binary, "watch", "--broker", box.broker.String()).Await("refused the login", 1)
 	for range 2 {
 		// The second one learns of the alert from its retained topic.
-		lines := start(t, binary, "watch", "--broker", box.broker.String(), "--username", "ann", "--password-file", password)
-		lines.Await("box: online", 1)
-		lines.Await("box/in: ALERT no_frames", 1)
+		piped := start(t, binary, "watch", "--broker", box.broker.String(), "--username", "ann", "--password-file", password)
+		piped.Await("box: online", 1)
+		piped.Await("box/in: ALERT no_frames", 1)
 	}
 }
 
@@ -158,12 +158,12 @@ func TestWatchPassesOverGarbageAndEndsWithItsReader(t *testing.T) {
 	retain("huge/status", strings.Repeat("x", 3<<20))
 	retain("deep/health", strings.Repeat("[", 100_000))
 	retain("box/cam/alert/dark", `{"active":true,"message":"\u001b[2J\u001b]0;title\u0007\nforged"}`)
-	lines := start(t, binary, "watch", "--broker", broker.address.String())
-	lines.Await(`box/cam: ALERT dark: "\x1b[2J\x1b]0;title\a\nforged"`, 1)
+	piped := start(t, binary, "watch", "--broker", broker.address.String())
+	piped.Await(`box/cam: ALERT dark: "\x1b[2J\x1b]0;title\a\nforged"`, 1)
 	retain("last/status", "online")
-	lines.Await("last: online", 1)
-	lines.stop(syscall.SIGTERM)
-	if lines.Count("\x1b") > 0 || lines.Count("beyond the limits: 2") != 1 || lines.Count("no broker") > 0 {
+	piped.Await("last: online", 1)
+	piped.stop(syscall.SIGTERM)
+	if piped.Count("\x1b") > 0 || piped.Count("beyond the limits: 2") != 1 || piped.Count("no broker") > 0 {
 		t.Error("the garbage got through, was not counted, or cost the connection")
 	}
 

@@ -19,7 +19,7 @@ func TestDevicesListsAllAndDisturbsNothing(t *testing.T) {
 	testkit.Must(t, os.MkdirAll("/dev/v4l/by-id", 0o755))
 	testkit.Must(t, os.Symlink("../../video0", stable))
 	defer os.RemoveAll("/dev/v4l")
-	b := startBox(t, binary, cameraSource("cam", stable, small+"alarm.line = 0"))
+	b := startDaemon(t, binary, cameraSource("cam", stable, small+"alarm.line = 0"))
 	b.results("cam", 1)
 	opens, err := unix.InotifyInit1(unix.IN_NONBLOCK | unix.IN_CLOEXEC)
 	testkit.Must(t, err)

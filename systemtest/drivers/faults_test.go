@@ -14,8 +14,8 @@ import (
 )
 
 // startPair runs the camera beside a simulator, which must never notice what happens to it.
-func startPair(t *testing.T) *box {
-	b := startBox(t, binary, cameraSource("cam", singlePlanar, small+"controls = {brightness = 150, horizontal_flip = true}")+
+func startPair(t *testing.T) *runningDaemon {
+	b := startDaemon(t, binary, cameraSource("cam", singlePlanar, small+"controls = {brightness = 150, horizontal_flip = true}")+
 		"[[source]]\nname = 'other'\nkind = 'simulator'\nwidth = 64\nheight = 64\nfps = 2\n")
 	b.results("cam", 2)
 	b.awaitLatest("cam/status", "online")
@@ -28,7 +28,7 @@ func startPair(t *testing.T) *box {
 }
 
 // awaitRecovery checks that the camera has gone offline, has come back, and has all its settings again.
-func awaitRecovery(b *box) {
+func awaitRecovery(b *runningDaemon) {
 	b.t.Helper()
 	b.await("an outage", func() bool { return b.outages("cam") > 0 })
 	b.awaitLatest("cam/status", "online")
@@ -70,7 +70,7 @@ func TestRecoveryFromInjectedFaults(t *testing.T) {
 }
 
 // awaitOutage waits for all that a lasting fault must cause, while the other source goes on.
-func awaitOutage(b *box, cause string) {
+func awaitOutage(b *runningDaemon, cause string) {
 	b.t.Helper()
 	b.awaitLatest("cam/status", "offline")
 	b.awaitNoFrames("cam", true)
@@ -126,7 +126,7 @@ func TestMessagesSayWhatToDo(t *testing.T) {
 	for i, message := range messages {
 		sources += cameraSource(string(rune('a'+i)), multiPlanar, message[0])
 	}
-	b := startBox(t, binary, sources+cameraSource("odd", singlePlanar, "width = 320\nheight = 180\nfps = 3\ncontrols = {gain_automatic = true, gain = 9}"))
+	b := startDaemon(t, binary, sources+cameraSource("odd", singlePlanar, "width = 320\nheight = 180\nfps = 3\ncontrols = {gain_automatic = true, gain = 9}"))
 	for _, message := range messages {
 		b.Await(message[1], 1)
 	}
@@ -135,9 +135,9 @@ func TestMessagesSayWhatToDo(t *testing.T) {
 }
 
 func TestBusyCameraIsLeftAloneUntilItIsFree(t *testing.T) {
-	owner := startBox(t, binary, cameraSource("cam", singlePlanar, small+"controls.brightness = 100"))
+	owner := startDaemon(t, binary, cameraSource("cam", singlePlanar, small+"controls.brightness = 100"))
 	owner.results("cam", 1)
-	b := startBox(t, binary, cameraSource("cam", singlePlanar, small+"controls.brightness = 200"))
+	b := startDaemon(t, binary, cameraSource("cam", singlePlanar, small+"controls.brightness = 200"))
 	b.Await("/dev/video0 is busy: another program or source is using it; find it with 'fuser", 1)
 	if state := v4l2ctl(t, singlePlanar, "-C brightness"); !strings.Contains(state, "100") || owner.outages("cam") > 0 {
 		t.Errorf("the owner is disturbed: %s", state)
@@ -153,7 +153,7 @@ func asNobody(cmd *exec.Cmd) {
 func TestMissingPermissions(t *testing.T) {
 	run(t, "chgrp", "video", singlePlanar)
 	testkit.Must(t, os.Chmod(singlePlanar, 0o660))
-	b := startBox(t, binary, cameraSource("cam", singlePlanar, small+"gate.line = 0"), asNobody)
+	b := startDaemon(t, binary, cameraSource("cam", singlePlanar, small+"gate.line = 0"), asNobody)
 	b.Await("/dev/video0: permission denied; run 'usermod -aG video nobody'", 1)
 	b.Await("/dev/gpiochip0: permission denied; give it to a group of the user nobody with a udev rule", 1)
 	testkit.Must(t, os.Chmod(singlePlanar, 0o666))
@@ -162,7 +162,7 @@ func TestMissingPermissions(t *testing.T) {
 
 func TestFrameGrabberInput(t *testing.T) {
 	t.Cleanup(func() { v4l2ctl(t, singlePlanar, "-i 0") })
-	b := startBox(t, binary, cameraSource("cam", singlePlanar, "input = 2\nformat = 'GREY'\nwidth = 360\nheight = 288"))
+	b := startDaemon(t, binary, cameraSource("cam", singlePlanar, "input = 2\nformat = 'GREY'\nwidth = 360\nheight = 288"))
 	if record := b.results("cam", 1)[0]; record.Width != 360 || !strings.Contains(v4l2ctl(t, singlePlanar, "-I"), "S-Video") {
 		t.Errorf("the frame is %d wide, or the input is not set", record.Width)
 	}

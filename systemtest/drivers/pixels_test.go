@@ -80,7 +80,7 @@ func TestPixelsMatchV4l2Ctl(t *testing.T) {
 			// The daemon has to put all of that back.
 			v4l2ctl(t, c.camera, "-c test_pattern=0,osd_text_mode=0,show_square=0 -v width=640,height=360,pixelformat=RGBP")
 
-			b := startBox(t, c.program, cameraSource("cam", c.camera, fmt.Sprintf("%s\nwidth = %d\nheight = %d\nfps = 2\n", c.keys, width, height)+
+			b := startDaemon(t, c.program, cameraSource("cam", c.camera, fmt.Sprintf("%s\nwidth = %d\nheight = %d\nfps = 2\n", c.keys, width, height)+
 				"controls = {test_pattern = '100% Color Squares', osd_text_mode = 2, show_square = true}"))
 			record := b.results("cam", 1)[0]
 			got := readSamples(t, b.command("snapshot", "{}").Files[0])

@@ -55,32 +55,32 @@ func packageAndBoot() error {
 	return nil
 }
 
-// try runs a line of the shell, and returns what it prints.
-func try(line string) (string, error) {
-	output, err := exec.Command("sh", "-ec", line).CombinedOutput()
+// try runs a shell command, and returns what it prints.
+func try(command string) (string, error) {
+	output, err := exec.Command("sh", "-ec", command).CombinedOutput()
 	return strings.TrimSpace(string(output)), err
 }
 
-// sh is try for a line that must succeed.
-func sh(t *testing.T, line string) string {
+// sh is try for a command that must succeed.
+func sh(t *testing.T, command string) string {
 	t.Helper()
-	output, err := try(line)
+	output, err := try(command)
 	if err != nil {
-		t.Fatalf("%s: %v\n%s", line, err, output)
+		t.Fatalf("%s: %v\n%s", command, err, output)
 	}
 	return output
 }
 
-// await repeats a line until it prints the text. It outlasts the watchdog, and spares the emulated processor.
-func await(t *testing.T, line, text string) {
+// await repeats a command until it prints the text. It outlasts the watchdog, and spares the emulated processor.
+func await(t *testing.T, command, text string) {
 	t.Helper()
 	for deadline := time.Now().Add(3 * time.Minute); ; time.Sleep(time.Second) {
-		output, _ := try(line)
+		output, _ := try(command)
 		if strings.Contains(output, text) {
 			return
 		}
 		if time.Now().After(deadline) {
-			t.Fatalf("%s does not print %q, but:\n%s", line, text, output)
+			t.Fatalf("%s does not print %q, but:\n%s", command, text, output)
 		}
 	}
 }

@@ -14,15 +14,15 @@ import (
 
 func TestACameraAndGPIOLinesWorkWithoutRoot(t *testing.T) {
 	prepare(t)
-	const lines = "/sys/devices/platform/gpio-sim.0/gpiochip0/sim_gpio"
+	const gpio = "/sys/devices/platform/gpio-sim.0/gpiochip0/sim_gpio"
 	serve(t, camera+"gate.line = 0\nalarm = {line = 1, active = 'low', alerts = ['overload']}\nalerts.ignore = ['overload']")
 	sub := subscribe(t)
-	await(t, "cat "+lines+"1/value", "1")
+	await(t, "cat "+gpio+"1/value", "1")
 	await(t, "curl -s http://127.0.0.1:8080/metrics | grep '^isograin_skipped_frames_total.* [1-9]'", "cam")
 	if n := sub.Count("cam/result"); n > 0 {
 		t.Errorf("%d results passed the closed gate", n)
 	}
-	sh(t, "echo pull-up >"+lines+"0/pull")
+	sh(t, "echo pull-up >"+gpio+"0/pull")
 	sub.awaitResults("cam")
 	sub.Await(`"width":320,"height":180`, 1)
 	expect(t, "ps -o user= -p "+property(t, "MainPID"), "isograin")

@@ -62,11 +62,11 @@ func property(t *testing.T, name string) string {
 	return sh(t, "systemctl show -P "+name+" isograin")
 }
 
-// expect judges a line by its output alone.
-func expect(t *testing.T, line, want string) {
+// expect checks a command by its output alone.
+func expect(t *testing.T, command, want string) {
 	t.Helper()
-	if got, _ := try("set +e; " + line); got != want {
-		t.Errorf("%s prints %q, want %q", line, got, want)
+	if got, _ := try("set +e; " + command); got != want {
+		t.Errorf("%s prints %q, want %q", command, got, want)
 	}
 }
 

@@ -15,24 +15,24 @@ import (
 	"isograin/internal/testkit"
 )
 
-// ledger is a subscriber with a persistent session, for which Mosquitto keeps all that it has acknowledged.
-type ledger struct {
+// recorder is a subscriber with a persistent session, for which Mosquitto keeps all that it has acknowledged.
+type recorder struct {
 	subscriber
 	broker *mosquitto
 }
 
-// startLedger returns once the subscription stands.
-func startLedger(t *testing.T) *ledger {
-	l := &ledger{broker: newMosquitto(t)}
-	l.broker.settings += "\nlog_type subscribe"
-	l.broker.start()
-	l.subscriber = subscribe(t, l.broker.address, "-c", "-i", "ledger")
-	l.broker.Await("ledger 1 isograin/+/#", 1)
-	return l
+// startRecorder returns once the subscription stands.
+func startRecorder(t *testing.T) *recorder {
+	r := &recorder{broker: newMosquitto(t)}
+	r.broker.settings += "\nlog_type subscribe"
+	r.broker.start()
+	r.subscriber = subscribe(t, r.broker.address, "-c", "-i", "recorder")
+	r.broker.Await("recorder 1 isograin/+/#", 1)
+	return r
 }
 
 // stopBroker lets Mosquitto save its sessions. The subscriber comes back by itself when it is started again.
-func (l *ledger) stopBroker() { l.broker.stop(syscall.SIGTERM) }
+func (r *recorder) stopBroker() { r.broker.stop(syscall.SIGTERM) }
 
 // withoutRepeats returns each message's first delivery. A repeat must be the very same text under the same identity.
 func withoutRepeats[T any](t *testing.T, payloads []string, identity func(T) string) (firsts []T, repeats int) {
@@ -50,20 +50,20 @@ func withoutRepeats[T any](t *testing.T, payloads []string, identity func(T) str
 	return firsts, repeats
 }
 
-func (l *ledger) distinctResults(source string) (firsts []result.Record, repeats int) {
-	return withoutRepeats(l.t, l.payloads(source+"/result"), func(r result.Record) string { return fmt.Sprint(r.Run, " ", *r.Seq) })
+func (r *recorder) distinctResults(source string) (firsts []result.Record, repeats int) {
+	return withoutRepeats(r.t, r.payloads(source+"/result"), func(m result.Record) string { return fmt.Sprint(m.Run, " ", *m.Seq) })
 }
 
-func (l *ledger) distinctEvents(source string) (firsts []payload.Event, repeats int) {
-	return withoutRepeats(l.t, l.payloads(source+"/event"), func(e payload.Event) string { return e.ID })
+func (r *recorder) distinctEvents(source string) (firsts []payload.Event, repeats int) {
+	return withoutRepeats(r.t, r.payloads(source+"/event"), func(e payload.Event) string { return e.ID })
 }
 
 // awaitBacklog waits for a report whose backlog meets the condition, and returns that.
-func (l *ledger) awaitBacklog(what string, condition func(payload.Backlog) bool) payload.Backlog {
-	l.t.Helper()
+func (r *recorder) awaitBacklog(what string, condition func(payload.Backlog) bool) payload.Backlog {
+	r.t.Helper()
 	var health payload.Health
-	testkit.Eventually(l.t, what, func() bool {
-		reports := l.payloads("health")
+	testkit.Eventually(r.t, what, func() bool {
+		reports := r.payloads("health")
 		health = payload.Health{}
 		return len(reports) > 0 && json.Unmarshal([]byte(reports[len(reports)-1]), &health) == nil && condition(health.Backlog)
 	})
@@ -71,12 +71,12 @@ func (l *ledger) awaitBacklog(what string, condition func(payload.Backlog) bool)
 }
 
 // finishRun stops a daemon and waits for its last message.
-func (l *ledger) finishRun(daemon *process) {
-	l.t.Helper()
-	stops := func() int { return l.Count("isograin/box/status qos=1 retained=0 stopped") }
+func (r *recorder) finishRun(daemon *process) {
+	r.t.Helper()
+	stops := func() int { return r.Count("isograin/box/status qos=1 retained=0 stopped") }
 	before := stops()
 	daemon.stop(syscall.SIGTERM)
-	testkit.Eventually(l.t, "the status stopped", func() bool { return stops() > before })
+	testkit.Eventually(r.t, "the status stopped", func() bool { return stops() > before })
 }
 
 // expectNoGaps checks that the results come run by run, each from seq 0, and returns how many each run has.
@@ -103,8 +103,8 @@ func loggedFrames(daemon *process, source string) int {
 	return daemon.Count(`"analysed a frame" source=` + source + " ")
 }
 
-// flickeringSource plays a recording, over and over, that freezes and thaws, and so gives a stream of events.
-func flickeringSource(t *testing.T, name string) string {
+// freezingSource plays a recording, over and over, that freezes and thaws, and so gives a stream of events.
+func freezingSource(t *testing.T, name string) string {
 	var pages []byte
 	for id := range byte(32) {
 		pages = append(pages, 1+min(id, 20))

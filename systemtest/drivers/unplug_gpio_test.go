@@ -12,9 +12,9 @@ import (
 // These tests come last, by their file's name. A chip that vanishes while in use returns under another
 // number, and if an input was claimed, Linux 6.1 frees its interrupt from under it and cannot be trusted afterwards.
 
-func TestAlarmLineReturnsWithItsChip(t *testing.T) {
-	b := startBox(t, binary, cameraSource("cam", "/none", "alarm = {chip = 'gpio-sim.0-node0', line = 7}"))
-	line := simLine{t, 7}
+func TestAlarmGPIOReturnsWithItsChip(t *testing.T) {
+	b := startDaemon(t, binary, cameraSource("cam", "/none", "alarm = {chip = 'gpio-sim.0-node0', line = 7}"))
+	line := gpioLine{t, 7}
 	line.await("1")
 	plug := unplug(t, "gpio-sim")
 	b.Await("line 7 of gpio-sim.0-node0 is gone", 1)
@@ -25,7 +25,7 @@ func TestAlarmLineReturnsWithItsChip(t *testing.T) {
 
 func TestGateWhoseChipComesLateAndVanishes(t *testing.T) {
 	plug := unplug(t, "gpio-sim")
-	b := startBox(t, binary, cameraSource("cam", singlePlanar, small+"gate = {chip = 'gpio-sim.0-node0', line = 6}"))
+	b := startDaemon(t, binary, cameraSource("cam", singlePlanar, small+"gate = {chip = 'gpio-sim.0-node0', line = 6}"))
 	awaitUngated := func(cause string) {
 		b.Await(cause, 1)
 		b.awaitHealth("the problem", func(h payload.SourceHealth) bool { return strings.Contains(h.Problem, "input line is offline") })

@@ -17,13 +17,13 @@ import (
 	"isograin/internal/testkit"
 )
 
-// simLine is a line of the simulated chip, seen from outside.
-type simLine struct {
+// gpioLine is a GPIO line of the simulated chip, seen from outside.
+type gpioLine struct {
 	t      *testing.T
 	number int
 }
 
-func (l simLine) file(name string) string {
+func (l gpioLine) file(name string) string {
 	found, _ := filepath.Glob(fmt.Sprintf("/sys/devices/platform/gpio-sim.0/gpiochip*/sim_gpio%d/%s", l.number, name))
 	if len(found) != 1 {
 		l.t.Fatalf("line %d has the files %v", l.number, found)
@@ -31,12 +31,12 @@ func (l simLine) file(name string) string {
 	return found[0]
 }
 
-func (l simLine) pull(high bool) {
+func (l gpioLine) pull(high bool) {
 	writeSys(l.t, l.file("pull"), map[bool]string{true: "pull-up", false: "pull-down"}[high])
 }
 
-// pulse returns the most that the line can have been high for.
-func (l simLine) pulse(length time.Duration) time.Duration {
+// pulse returns the most that the GPIO line can have been high for.
+func (l gpioLine) pulse(length time.Duration) time.Duration {
 	began := time.Now()
 	l.pull(true)
 	time.Sleep(length)
@@ -44,7 +44,7 @@ func (l simLine) pulse(length time.Duration) time.Duration {
 	return time.Since(began)
 }
 
-func (l simLine) await(value string) {
+func (l gpioLine) await(value string) {
 	l.t.Helper()
 	testkit.Eventually(l.t, fmt.Sprintf("line %d to be %s", l.number, value), func() bool {
 		text, _ := os.ReadFile(l.file("value"))
@@ -53,16 +53,16 @@ func (l simLine) await(value string) {
 }
 
 // awaitSkips waits until the first source has skipped n more frames than at its last report.
-func (b *box) awaitSkips(n uint64) {
+func (b *runningDaemon) awaitSkips(n uint64) {
 	b.t.Helper()
 	before := b.awaitHealth("a report", func(payload.SourceHealth) bool { return true })
 	b.awaitHealth("skipped frames", func(h payload.SourceHealth) bool { return h.SkippedFrames >= before.SkippedFrames+n })
 }
 
 func TestGate(t *testing.T) {
-	line := simLine{t, 0}
+	line := gpioLine{t, 0}
 	line.pull(true)
-	b := startBox(t, binary, cameraSource("cam", singlePlanar, small+"controls = {test_pattern = 0, brightness = 128, osd_text_mode = 0}\n"+
+	b := startDaemon(t, binary, cameraSource("cam", singlePlanar, small+"controls = {test_pattern = 0, brightness = 128, osd_text_mode = 0}\n"+
 		"gate = {line = 0, active = 'low'}"))
 	b.awaitSkips(2)
 	opened := time.Now()
@@ -98,9 +98,9 @@ func TestGate(t *testing.T) {
 }
 
 func TestTriggerSharedByACameraAndAFolder(t *testing.T) {
-	line, dir := simLine{t, 1}, t.TempDir()
+	line, dir := gpioLine{t, 1}, t.TempDir()
 	const trigger, debounce = "trigger = {chip = 'gpio-sim.0-node0', line = 1, debounce_ms = 400", 400 * time.Millisecond
-	b := startBox(t, binary, cameraSource("cam", singlePlanar, small+trigger+", frames = 3}")+
+	b := startDaemon(t, binary, cameraSource("cam", singlePlanar, small+trigger+", frames = 3}")+
 		fmt.Sprintf("[[source]]\nname = 'in'\nkind = 'folder'\npath = %q\n%s}\n", dir, trigger))
 	b.awaitLatest("cam/status", "online")
 	b.awaitLatest("in/status", "online")
@@ -135,7 +135,7 @@ func TestTriggerSharedByACameraAndAFolder(t *testing.T) {
 	}
 }
 
-// traceLevels returns a function that lists the levels that the kernel has driven on any line since, without repeats.
+// traceLevels returns a function that lists the levels that the kernel has driven on any GPIO line since, without repeats.
 func traceLevels(t *testing.T) func() string {
 	const tracing = "/sys/kernel/tracing"
 	run(t, "mount", "-t", "tracefs", "none", tracing)
@@ -152,10 +152,10 @@ func traceLevels(t *testing.T) func() string {
 }
 
 func TestAlarmSharedByTwoSources(t *testing.T) {
-	line, dir, levels := simLine{t, 2}, t.TempDir(), traceLevels(t)
+	line, dir, levels := gpioLine{t, 2}, t.TempDir(), traceLevels(t)
 	const alarm = "alarm = {line = 2, active = 'low', alerts = ['no_frames'], at_exit = 'on'}"
 	first, second := filepath.Join(dir, "first"), filepath.Join(dir, "second")
-	b := startBox(t, binary, cameraSource("first", first, small+alarm)+cameraSource("second", second, small+alarm))
+	b := startDaemon(t, binary, cameraSource("first", first, small+alarm)+cameraSource("second", second, small+alarm))
 	b.awaitNoFrames("first", true)
 	b.awaitNoFrames("second", true)
 	line.await("0")
@@ -173,29 +173,29 @@ func TestAlarmSharedByTwoSources(t *testing.T) {
 	}
 }
 
-func TestKillLeavesTheAlarmLineToItsResistor(t *testing.T) {
-	line := simLine{t, 3}
+func TestKillLeavesTheAlarmGPIOToItsResistor(t *testing.T) {
+	line := gpioLine{t, 3}
 	line.pull(true)
-	b := startBox(t, binary32, cameraSource("cam", singlePlanar, small+"alarm = {line = 3, alerts = ['stripes']}\ngate.line = 4"))
+	b := startDaemon(t, binary32, cameraSource("cam", singlePlanar, small+"alarm = {line = 3, alerts = ['stripes']}\ngate.line = 4"))
 	line.await("0")
-	simLine{t, 4}.pull(true)
+	gpioLine{t, 4}.pull(true)
 	b.results("cam", 1)
 	b.daemon.Process.Kill()
 	line.await("1")
 }
 
-func TestLinesThatCannotBeHad(t *testing.T) {
-	startBox(t, binary, cameraSource("cam", "/none", "alarm.line = 5")).Await("alarm line online", 1)
-	b := startBox(t, binary, cameraSource("a", "/none", "gate.line = 5\nalarm.line = 8")+
+func TestUnavailableGPIOLinesAreExplained(t *testing.T) {
+	startDaemon(t, binary, cameraSource("cam", "/none", "alarm.line = 5")).Await("alarm line online", 1)
+	b := startDaemon(t, binary, cameraSource("a", "/none", "gate.line = 5\nalarm.line = 8")+
 		cameraSource("b", "/none", "gate.line = 'XRAY'\nalarm = {chip = 'other', line = 0}"))
 	for _, message := range []string{`is held by \"isograin\"`, "has lines 0 to 7, not 8", `has no line named \"XRAY\"`, `no GPIO chip has the label \"other\"`} {
 		b.Await(message, 1)
 	}
 }
 
-func TestReloadLeavesTheLinesAlone(t *testing.T) {
-	trigger, alarm, dir, levels := simLine{t, 6}, simLine{t, 7}, t.TempDir(), traceLevels(t)
-	b := startBox(t, binary, cameraSource("lost", "/none", "alarm = {line = 7, alerts = ['no_frames']}")+
+func TestReloadLeavesTheGPIOLinesAlone(t *testing.T) {
+	trigger, alarm, dir, levels := gpioLine{t, 6}, gpioLine{t, 7}, t.TempDir(), traceLevels(t)
+	b := startDaemon(t, binary, cameraSource("lost", "/none", "alarm = {line = 7, alerts = ['no_frames']}")+
 		fmt.Sprintf("[[source]]\nname = 'in'\nkind = 'folder'\npath = %q\ntrigger = {line = 6, timeout_s = 600}\n", dir))
 	b.awaitLatest("in/status", "online")
 	alarm.await("1")

@@ -20,8 +20,8 @@ import (
 	"isograin/internal/testkit"
 )
 
-// box is a running daemon, with its log and all that it has published.
-type box struct {
+// runningDaemon is the program under test, with its log and all that it has published.
+type runningDaemon struct {
 	*testkit.Output
 	t      *testing.T
 	prefix string
@@ -32,13 +32,13 @@ type box struct {
 	messages map[string][]string
 }
 
-var boxes int
+var daemonsStarted int
 
-// startBox runs the sources as root, or as the user that tweak sets.
-func startBox(t *testing.T, program, sources string, tweak ...func(*exec.Cmd)) *box {
-	boxes++
-	device := fmt.Sprint("box", boxes)
-	b := &box{Output: testkit.NewOutput(t), t: t, prefix: "isograin/" + device + "/", messages: map[string][]string{}}
+// startDaemon runs the sources as root, or as the user that adjust sets.
+func startDaemon(t *testing.T, program, sources string, adjust ...func(*exec.Cmd)) *runningDaemon {
+	daemonsStarted++
+	device := fmt.Sprint("box", daemonsStarted)
+	b := &runningDaemon{Output: testkit.NewOutput(t), t: t, prefix: "isograin/" + device + "/", messages: map[string][]string{}}
 	b.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker("tcp://127.0.0.1:1883"))
 	testkit.Eventually(t, "the broker", func() bool { return succeeds(b.client.Connect()) })
 	t.Cleanup(func() { b.client.Disconnect(0) })
@@ -48,7 +48,7 @@ func startBox(t *testing.T, program, sources string, tweak ...func(*exec.Cmd)) *
 	text := fmt.Sprintf("device = %q\nstate_dir = '%[1]s'\nmqtt.broker = 'tcp://127.0.0.1:1883'\nweb.listen = ''\n%s", device, sources)
 	b.daemon = exec.Command(program, "run", "--config", testkit.WriteFile(t, os.TempDir(), device+".toml", []byte(text)))
 	b.daemon.Stderr = b.Output
-	for _, f := range tweak {
+	for _, f := range adjust {
 		f(b.daemon)
 	}
 	testkit.Must(t, b.daemon.Start())
@@ -62,33 +62,33 @@ func startBox(t *testing.T, program, sources string, tweak ...func(*exec.Cmd)) *
 
 func succeeds(token mqtt.Token) bool { return token.Wait() && token.Error() == nil }
 
-func (b *box) record(_ mqtt.Client, message mqtt.Message) {
+func (b *runningDaemon) record(_ mqtt.Client, message mqtt.Message) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.messages[message.Topic()] = append(b.messages[message.Topic()], string(message.Payload()))
 }
 
-func (b *box) stop() {
+func (b *runningDaemon) stop() {
 	testkit.Must(b.t, b.daemon.Process.Signal(syscall.SIGTERM))
 	testkit.Must(b.t, b.daemon.Wait())
 }
 
-func (b *box) on(subtopic string) []string {
+func (b *runningDaemon) on(subtopic string) []string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return slices.Clone(b.messages[b.prefix+subtopic])
 }
 
-func (b *box) await(what string, condition func() bool) {
+func (b *runningDaemon) await(what string, condition func() bool) {
 	b.t.Helper()
-	// Each look is dear on an emulated processor.
+	// Each check is costly on an emulated processor.
 	testkit.Eventually(b.t, what, func() bool {
 		time.Sleep(50 * time.Millisecond)
 		return condition()
 	})
 }
 
-func (b *box) awaitLatest(subtopic, want string) {
+func (b *runningDaemon) awaitLatest(subtopic, want string) {
 	b.t.Helper()
 	b.await(subtopic+" to be "+want, func() bool {
 		all := b.on(subtopic)
@@ -105,7 +105,7 @@ func decode[T any](t *testing.T, texts ...string) []T {
 }
 
 // latest returns the zero T if nothing has come.
-func latest[T any](b *box, subtopic string) (value T) {
+func latest[T any](b *runningDaemon, subtopic string) (value T) {
 	if all := b.on(subtopic); len(all) > 0 {
 		value = decode[T](b.t, all[len(all)-1])[0]
 	}
@@ -113,18 +113,18 @@ func latest[T any](b *box, subtopic string) (value T) {
 }
 
 // results waits until there are at least n, and returns them all.
-func (b *box) results(source string, n int) []result.Record {
+func (b *runningDaemon) results(source string, n int) []result.Record {
 	b.t.Helper()
 	b.await(fmt.Sprintf("%d results of %s", n, source), func() bool { return len(b.on(source+"/result")) >= n })
 	return decode[result.Record](b.t, b.on(source+"/result")...)
 }
 
-func (b *box) awaitMore(source string, n int) []result.Record {
+func (b *runningDaemon) awaitMore(source string, n int) []result.Record {
 	b.t.Helper()
 	return b.results(source, len(b.on(source+"/result"))+n)
 }
 
-func (b *box) awaitNoFrames(source string, active bool) {
+func (b *runningDaemon) awaitNoFrames(source string, active bool) {
 	b.t.Helper()
 	b.await(fmt.Sprintf("no_frames of %s to be %v", source, active), func() bool {
 		return latest[payload.Alert](b, source+"/alert/no_frames").Active == active
@@ -132,7 +132,7 @@ func (b *box) awaitNoFrames(source string, active bool) {
 }
 
 // awaitHealth waits for a report in which the first source meets the condition.
-func (b *box) awaitHealth(what string, condition func(payload.SourceHealth) bool) (health payload.SourceHealth) {
+func (b *runningDaemon) awaitHealth(what string, condition func(payload.SourceHealth) bool) (health payload.SourceHealth) {
 	b.t.Helper()
 	b.await(what, func() bool {
 		sources := latest[payload.Health](b, "health").Sources
@@ -145,7 +145,7 @@ func (b *box) awaitHealth(what string, condition func(payload.SourceHealth) bool
 }
 
 // outages counts how often a source has gone from online to offline.
-func (b *box) outages(source string) (n int) {
+func (b *runningDaemon) outages(source string) (n int) {
 	statuses := b.on(source + "/status")
 	for i := 1; i < len(statuses); i++ {
 		if statuses[i-1] == "online" && statuses[i] == "offline" {
@@ -156,7 +156,7 @@ func (b *box) outages(source string) (n int) {
 }
 
 // command sends one, which must be obeyed.
-func (b *box) command(name, body string) payload.Reply {
+func (b *runningDaemon) command(name, body string) payload.Reply {
 	b.t.Helper()
 	before := len(b.on("reply/" + name))
 	b.client.Publish(b.prefix+"cmd/"+name, 1, false, body)
