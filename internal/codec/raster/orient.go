@@ -54,6 +54,7 @@ func (o Orientation) describe(frame grey.Frame) grey.Frame {
 	if transpose {
 		r = image.Rect(r.Min.Y, r.Min.X, r.Max.Y, r.Max.X)
 		frame.Width, frame.Height = frame.Height, frame.Width
+		frame.LineTimeS = 0 // the scan lines are now columns
 		if aspect := frame.PixelAspect; aspect > 0 {
 			frame.PixelWidthUM, frame.PixelAspect = frame.PixelWidthUM/aspect, 1/aspect
 		}

@@ -14,6 +14,7 @@ import (
 // declared is what a file says about one page's frame, besides its pixels.
 type declared struct {
 	spacing     raster.Spacing
+	lineTimeS   float64
 	bits        int
 	lossy       bool
 	picture     image.Rectangle
@@ -27,6 +28,7 @@ func (d *decoder) describe(p *page, dir *directory) error {
 	y = cmp.Or(y, x)
 	p.orientation = raster.Orientation(dir.value(tagOrientation, 1))
 	sem := readSEM(dir, p)
+	p.lineTimeS = sem.lineTimeS
 	p.spacing = cmp.Or(sem.spacing, d.imageJ.spacing(x, y), raster.Density(x, y, unit))
 	if errors.Is(dir.err, raster.ErrTruncated) {
 		return dir.err
@@ -51,7 +53,7 @@ func (d *decoder) finish(frame grey.Frame) (grey.Frame, error) {
 		frame.Bits = min(frame.Bits, about.bits)
 	}
 	about.spacing.Declare(&frame)
-	frame.Picture, frame.Lossy = about.picture, about.lossy
+	frame.Picture, frame.Lossy, frame.LineTimeS = about.picture, about.lossy, about.lineTimeS
 	return about.orientation.Apply(frame)
 }
 

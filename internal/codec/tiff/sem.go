@@ -20,6 +20,7 @@ type sem struct {
 	// rows is how many are above the data bar, or 0 if the tag does not tell.
 	rows       int
 	mayHaveBar bool
+	lineTimeS  float64
 }
 
 func readSEM(dir *directory, p *page) sem {
@@ -54,14 +55,19 @@ func setting(text, key string) (value float64, unit string) {
 	return 0, ""
 }
 
+func number(text, key string) float64 {
+	value, _ := setting(text, key)
+	return value
+}
+
 func whole(value float64) int { return int(min(value, raster.MaxSide)) }
 
 // readFEI reads the INI text of FEI and Thermo Fisher. Their bar lies below the scanned rows.
 func readFEI(text string, width, height int) sem {
-	number := func(key string) float64 { value, _ := setting(text, key); return value }
-	x, bar, scanned := number("PixelWidth")*raster.Metre, whole(number("DatabarHeight")), whole(number("ResolutionY"))
-	s := sem{spacing: raster.Sides(x, cmp.Or(number("PixelHeight")*raster.Metre, x)), mayHaveBar: true}
-	switch columns := whole(number("ResolutionX")); {
+	x, bar, scanned := number(text, "PixelWidth")*raster.Metre, whole(number(text, "DatabarHeight")), whole(number(text, "ResolutionY"))
+	s := sem{spacing: raster.Sides(x, cmp.Or(number(text, "PixelHeight")*raster.Metre, x)), mayHaveBar: true}
+	columns := whole(number(text, "ResolutionX"))
+	switch {
 	case columns > 0 && columns != width: // cropped or scaled since
 	case scanned > 0 && scanned < height:
 		s.rows = scanned
@@ -70,21 +76,25 @@ func readFEI(text string, width, height int) sem {
 	case scanned == height && bar == 0:
 		s.rows = height
 	}
+	if columns == width && scanned <= height {
+		s.lineTimeS = feiLineTime(text, scanned)
+	}
 	return s
 }
 
 // readZeiss reads the text of SmartSEM, whose bar is drawn over the picture and not described.
-func readZeiss(text string, width, _ int) sem {
+func readZeiss(text string, _, height int) sem {
 	size, unit := setting(text, "Image Pixel Size")
 	if size == 0 {
-		// Older files give only the size on a screen 1024 pixels wide.
+		// Older files give only the size on a screen of this many pixels across.
+		const screenWidth = 1024
 		size, unit = setting(text, "Pixel Size")
-		if stored, _ := setting(text, "Store resolution"); stored > 0 {
-			size *= 1024 / stored
+		if stored := number(text, "Store resolution"); stored > 0 {
+			size *= screenWidth / stored
 		}
 	}
 	size *= raster.UnitUM(unit)
-	return sem{spacing: raster.Sides(size, size), mayHaveBar: true}
+	return sem{spacing: raster.Sides(size, size), mayHaveBar: true, lineTimeS: zeissLineTime(text, height)}
 }
 
 var (
