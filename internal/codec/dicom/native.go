@@ -97,7 +97,7 @@ func (d *decoder) findByteOrder() error {
 	if d.byWords = true; d.cells.Bits != 32 {
 		return nil
 	}
-	const examined = 16 << 20
+	const examined = 16 << 20 // bytes; it bounds the time, and reaches past a blank border
 	src := d.reader.src
 	r := bufio.NewReader(src.Section(d.reader.offset, min(examined, d.data.pixels.length, src.Size()-d.reader.offset)))
 	var roughness [2]int64

@@ -96,7 +96,7 @@ func (r *bitReader) restart() error {
 	return nil
 }
 
-// finish reports data that is left over, the only sign that a lossless decoder has lost its way.
+// finish reports data that is left over, the only sign that a lossless decoder has lost synchronisation.
 func (r *bitReader) finish() error {
 	const slack = 8
 	if len(r.afterPadding()) > slack {

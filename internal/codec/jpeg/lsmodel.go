@@ -2,7 +2,7 @@ package jpeg
 
 import "math/bits"
 
-// A model is what a JPEG-LS decoder has learnt of a scan (T.87 annex A).
+// A model is the adaptive state of a JPEG-LS scan (T.87 annex A).
 type model struct {
 	lsPresets
 	r         *bitReader

@@ -172,7 +172,8 @@ func (h header) spacing() raster.Spacing {
 		sides[i] = h.real(atCell+at) / float64(h.integer(atSampling+at))
 	}
 	// The cell's lengths are rounded, which must not make square pixels oblong.
-	if math.Abs(sides[0]/sides[1]-1) < 1e-6 {
+	const rounding = 1e-6 // a few times the precision of a float32
+	if math.Abs(sides[0]/sides[1]-1) < rounding {
 		sides[1] = sides[0]
 	}
 	if sides == [2]float64{1, 1} { // what writers put when they do not know

@@ -17,14 +17,14 @@ const (
 	Metre      = 1e6
 )
 
-// Bounds on what can be a pixel. Anything else is a writer's filler.
+// Bounds on what can be a pixel. Anything else is a writer's placeholder.
 const (
 	minPixelUM, maxPixelUM = 1e-7, 1e6
 	maxAspect              = 100
 )
 
-// fillerDPIs are those of screens and printers, which programs write when they do not know the pixel size.
-var fillerDPIs = []float64{72, 96, 100, 120, 144, 150, 180, 192, 300, 350, 600}
+// placeholderDPIs are those of screens and printers, which programs write when they do not know the pixel size.
+var placeholderDPIs = []float64{72, 96, 100, 120, 144, 150, 180, 192, 300, 350, 600}
 
 var units = map[string]float64{
 	"pm": 1e-6, "å": Angstrom, `\u00c5`: Angstrom, `\u212b`: Angstrom, "angstrom": Angstrom,
@@ -52,7 +52,7 @@ type Spacing struct {
 
 // Shape is the spacing of a pixel whose sides are in an unknown unit.
 func Shape(width, height float64) Spacing {
-	// A square is what every writer assumes, and so no knowledge.
+	// A square is what every writer assumes, and so says nothing.
 	if aspect := width / height; width > 0 && aspect >= 1.0/maxAspect && aspect <= maxAspect && aspect != 1 {
 		return Spacing{Aspect: aspect}
 	}
@@ -70,14 +70,15 @@ func Sides(width, height float64) Spacing {
 
 // Density is the spacing of x by y pixels in a unit, which is 0 if unknown.
 func Density(x, y, unitUM float64) Spacing {
-	isFiller := func(density float64) bool {
-		return density == 1 || slices.ContainsFunc(fillerDPIs, func(dpi float64) bool {
-			// Writers round, to whole pixels a metre or a centimetre.
+	isPlaceholder := func(density float64) bool {
+		return density == 1 || slices.ContainsFunc(placeholderDPIs, func(dpi float64) bool {
+			// Writers round, to whole pixels a metre or a centimetre. At 72 dpi the former is off by under half of this.
+			const tolerance = 1e-3
 			perUnit := dpi * unitUM / Inch
-			return math.Abs(density/perUnit-1) < 1e-3 || density == math.Floor(perUnit) || density == math.Round(perUnit)
+			return math.Abs(density/perUnit-1) < tolerance || density == math.Floor(perUnit) || density == math.Round(perUnit)
 		})
 	}
-	if unitUM == 0 || isFiller(x) || isFiller(y) {
+	if unitUM == 0 || isPlaceholder(x) || isPlaceholder(y) {
 		return Shape(y, x)
 	}
 	return Sides(unitUM/x, unitUM/y)

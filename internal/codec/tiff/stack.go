@@ -24,7 +24,8 @@ func newStack(p *page, dir *directory, description string) *stack {
 	s := &stack{first: p, offset: p.contiguousOffset()}
 	s.count, s.hasDirectories = announcedFrames(dir, description)
 	// tifffile puts the second directory right after the last frame, and OME-XML later still.
-	if gap := dir.next - s.offset; description == "" && gap%s.frameSize() < 16 && bytes.HasPrefix(dir.bytes(tagSoftware, 16), []byte("tifffile")) {
+	const maxAlignment, maxSoftware = 16, 16
+	if gap := dir.next - s.offset; description == "" && gap%s.frameSize() < maxAlignment && bytes.HasPrefix(dir.bytes(tagSoftware, maxSoftware), []byte("tifffile")) {
 		s.count, s.hasDirectories = gap/s.frameSize(), true
 	}
 	s.count = min(s.count, raster.MaxPages+1)

@@ -1,5 +1,5 @@
 // Package tiff reads TIFF 6.0 and BigTIFF files, with the deflate, zstd, JPEG
-// and floating-point extensions, and the stacks of ImageJ and its kin.
+// and floating-point extensions, and the stacks of ImageJ and similar writers.
 //
 // A page's pixels are stored in segments, which are strips or tiles.
 package tiff
@@ -20,6 +20,8 @@ const (
 	// maxSharing limits how often segments may reuse the bytes of the file.
 	// Without it, a small file could take hours to read.
 	maxSharing = 16
+	// freeBytes may be read besides, so that a tiny file is not held to that ratio.
+	freeBytes = 1 << 20
 )
 
 // Writers leave an offset at zero until they have written what it points to.
@@ -60,7 +62,7 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	if c.number(first) == 0 {
 		return nil, errUnwritten
 	}
-	return &decoder{container: c, next: c.number(first), visited: map[int64]bool{}, budget: maxSharing*src.Size() + 1<<20}, nil
+	return &decoder{container: c, next: c.number(first), visited: map[int64]bool{}, budget: maxSharing*src.Size() + freeBytes}, nil
 }
 
 func (d *decoder) Next() (grey.Frame, error) {
