@@ -11,38 +11,53 @@ import (
 // maxErrorDeg is an interval's half-width when any angle is possible.
 const maxErrorDeg = 90
 
+// The errors that the pixel grid leaves in an angle come from the higher harmonics, which grow
+// as strength². These constants were measured on fibres, gratings and Gaussian fields over a half turn.
+const (
+	// The standard error is minGridErrorDeg, plus these times strength²: on every level,
+	minGridErrorDeg, harmonicErrorDeg = 0.01, 0.25
+	// on a binned one, for aliasing, which grows as the Hurst index falls below 1,
+	aliasErrorDeg, roughAliasErrorDeg = 0.6, 20
+	// and with the axial and diagonal lags, which differ in length.
+	latticeErrorDeg = 3
+
+	// The ridge fit may move the angle by moveLimitDeg·strength², up to maxMoveDeg. A larger move
+	// would follow something else, such as a sensor's row noise. Below minMoveDeg the fit is not worth its time.
+	moveLimitDeg, maxMoveDeg, minMoveDeg = 40, 10, 0.1
+	// A misfit of 1% can put the fit itself off by about a degree. minFitErrorDeg only prevents 0/0.
+	fitErrorDegPerMisfit, minFitErrorDeg = 100, 1e-6
+	// These shares of the move, and of the fit's error times the strength, remain as errors.
+	moveErrorShare, fitErrorShare = 0.15, 0.6
+)
+
 // refineAngle moves a scale's angle towards the ridge fit, and sets the error that
-// the pixel grid still leaves in it. The constants were measured on fibres, gratings
-// and Gaussian fields over a half turn.
+// the pixel grid still leaves in it.
 func (s *Scale) refineAngle() {
-	// The grid's errors come from the higher harmonics, which grow as strength².
 	sharpness := s.Strength * s.Strength
-	errorDeg := 0.01 + 0.25*sharpness
+	errorDeg := minGridErrorDeg + harmonicErrorDeg*sharpness
 	if s.level.Index > 0 {
-		// Binning adds aliasing, the more the rougher the level.
-		errorDeg += (0.6 + 20*max(1-hurst(&s.sum), 0)) * sharpness
+		errorDeg += (aliasErrorDeg + roughAliasErrorDeg*max(1-hurst(&s.sum), 0)) * sharpness
 	}
 	if !s.contrasts.knight {
-		s.gridErrorDeg = errorDeg + 3*sharpness
+		s.gridErrorDeg = errorDeg + latticeErrorDeg*sharpness
 		return
 	}
-	// A larger move would follow something else, such as a sensor's line pattern.
-	limit := min(40*sharpness, 10)
-	if s.gridErrorDeg = errorDeg; limit < 0.1 {
+	limit := min(moveLimitDeg*sharpness, maxMoveDeg)
+	if s.gridErrorDeg = errorDeg; limit < minMoveDeg {
 		return
 	}
 	fitDeg, misfit := fitRidge(&s.sum, s.AngleDeg)
 	move := min(max(math.Remainder(fitDeg-s.AngleDeg, 180), -limit), limit)
-	// A misfit of 1% can put the fit itself off by about a degree.
-	doubt := 100*misfit + 1e-6
-	move *= move * move / (move*move + doubt*doubt)
+	fitErrorDeg := fitErrorDegPerMisfit*misfit + minFitErrorDeg
+	move *= move * move / (move*move + fitErrorDeg*fitErrorDeg)
 	s.AngleDeg = halfTurn(s.AngleDeg + move)
-	s.gridErrorDeg = math.Hypot(math.Hypot(errorDeg, 0.15*move), 0.6*doubt*s.Strength)
+	s.gridErrorDeg = math.Hypot(math.Hypot(errorDeg, moveErrorShare*move), fitErrorShare*fitErrorDeg*s.Strength)
 }
 
 func halfTurn(deg float64) float64 { return math.Mod(deg+360, 180) }
 
 // agreementDeg is how far apart two scales' angles may be and still show the same structures.
+// It is twice the most that the pixel grid bends an angle.
 const agreementDeg = 20
 
 func (s *Scale) turnFrom(other *Scale) float64 { return math.Remainder(s.AngleDeg-other.AngleDeg, 180) }
@@ -67,21 +82,29 @@ func (t *Test) poolAngles(scales []Scale, lead *Scale) (angleDeg, intervalDeg fl
 	return halfTurn(lead.AngleDeg + turn/weights), min(intervalDeg/weights, maxErrorDeg)
 }
 
+const (
+	// intervalDofShare is to an interval what dofShare is to the test.
+	intervalDofShare = 0.5
+	// normalLimit is the 97.5% quantile of the normal distribution.
+	normalLimit = 1.96
+)
+
 // angleInterval returns half the width of the 95% interval of a scale's angle.
 func (t *Test) angleInterval(s *Scale) float64 {
 	t.grid.fill(s.level, s.contrasts)
 	spread, dof := t.grid.spreadAcross()
 	// Fieller's interval: the directions across which the sum could be zero.
-	reach := spread * studentLimit(max(dof/2, 1))
+	reach := spread * studentLimit(max(intervalDofShare*dof, 1))
 	if !(reach < 1) {
 		return maxErrorDeg
 	}
-	return math.Hypot(math.Asin(reach)*(90/math.Pi), 1.96*s.gridErrorDeg)
+	return math.Hypot(math.Asin(reach)*(90/math.Pi), normalLimit*s.gridErrorDeg)
 }
 
 // studentLimit returns the 97.5% quantile of Student's t.
 func studentLimit(dof float64) float64 {
-	if dof < 20 {
+	const minExpansionDof = 20
+	if dof < minExpansionDof {
 		return distuv.StudentsT{Sigma: 1, Nu: dof}.Quantile(0.975)
 	}
 	// Fisher's expansion in 1/dof, which is within 1e-6 from here on and far quicker.
@@ -102,5 +125,5 @@ func (g *grid) spreadAcross() (spread, dof float64) {
 	}
 	v, growth := g.variance()
 	// An interval needs the likely rest of the correlation, not the test's safe bound.
-	return math.Sqrt(v.x*math.Pow(growth, 0.8)) / length, v.dof
+	return math.Sqrt(v.x*math.Pow(growth, likelyGrowthExponent)) / length, v.dof
 }

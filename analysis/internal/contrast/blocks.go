@@ -23,12 +23,12 @@ type variance struct{ x, y, dof float64 }
 // power at the promised error rates; README.md gives the reasoning.
 const (
 	// A block doubles if the last doubling raised the estimate by this much in log,
-	stillGrowing = 0.35
+	minLogGrowth = 0.35
 	// or if the next one raises it by this many standard errors,
 	significantGrowth = 2.5
 	// for as long as this many blocks fit along a side.
 	blocksPerSide = 6
-	// varianceFloor, on sums normalised to order 1, stands in for float32 rounding.
+	// varianceFloor, on sums normalised to order 1, is the size of float32 rounding.
 	varianceFloor = 1e-14
 )
 
@@ -68,8 +68,9 @@ func (g *grid) shares() (sum, squares float64) {
 // merge joins tiles two by two if the energy is spread over more of them than the
 // variance needs. A small specimen in an empty frame keeps its small tiles.
 func (g *grid) merge() {
-	const plenty = 2000
-	if sum, squares := g.shares(); sum*sum < plenty*squares {
+	// The effective number of tiles, (Σ share)²/Σ share². Merging saves time, and from here on leaves 500.
+	const minTilesToMerge = 2000
+	if sum, squares := g.shares(); sum*sum < minTilesToMerge*squares {
 		return
 	}
 	columns, rows := (g.columns+1)/2, (g.rows+1)/2
@@ -121,7 +122,7 @@ func (g *grid) variance() (v variance, growth float64) {
 	for side := 4; float64(side) <= math.Sqrt(float64(g.occupied))/blocksPerSide; side *= 2 {
 		next := g.blocks(side)
 		nextGrowth := relative(next) / relative(current)
-		if math.Log(growth) < stillGrowing && math.Log(nextGrowth)*math.Sqrt(next.dof) < significantGrowth {
+		if math.Log(growth) < minLogGrowth && math.Log(nextGrowth)*math.Sqrt(next.dof) < significantGrowth {
 			break
 		}
 		current, growth = next, nextGrowth
@@ -137,7 +138,8 @@ func (g *grid) variance() (v variance, growth float64) {
 func (g *grid) blocks(side int) variance {
 	squares := g.blockSquares(side)
 	area := float64(side * side)
-	q := min(squares.share/area, 1-1e-9)
+	const maxQ = 1 - 1e-9 // keeps 1 − q above 0
+	q := min(squares.share/area, maxQ)
 	overlap := 3 * area / (2*area + 1)
 	return variance{
 		x:   squares.x/area/(1-q) + varianceFloor,

@@ -10,7 +10,7 @@ import (
 	"isograin/analysis/internal/verdict"
 )
 
-// levelWeights share α out. The two finest levels have by far the most pixels.
+// levelWeights divide α among the levels. The two finest have by far the most pixels, and so the most power.
 var levelWeights = [pyramid.MaxLevels]float64{9, 8, 2, 2, 2}
 
 // Scale is the test on one level.
@@ -109,7 +109,7 @@ func (t *Test) adjust(scales []Scale) {
 	}
 }
 
-// leadingScale returns the scale that speaks for the frame: the strongest decisive
+// leadingScale returns the scale whose strength and angle are reported: the strongest decisive
 // one, or else the most significant.
 func leadingScale(scales []Scale) *Scale {
 	merit := func(s *Scale) float64 {
@@ -120,10 +120,11 @@ func leadingScale(scales []Scale) *Scale {
 	}
 	lead := &scales[0]
 	for i := range scales {
-		// Binning turns fine stripes into strong ones that run another way.
-		const plainlyOriented = 0.4
+		// Binning turns fine stripes into strong ones that run another way. From this strength on, the
+		// finer scale is taken for their source; a lower limit would overrule real coarse structure.
+		const minAliasingStrength = 0.4
 		s := &scales[i]
-		aliased := lead.decisive && lead.Strength > plainlyOriented && math.Abs(s.turnFrom(lead)) > agreementDeg
+		aliased := lead.decisive && lead.Strength > minAliasingStrength && math.Abs(s.turnFrom(lead)) > agreementDeg
 		if merit(s) > merit(lead) && !aliased {
 			lead = s
 		}
@@ -133,7 +134,9 @@ func leadingScale(scales []Scale) *Scale {
 
 // discountedStrength allows for chance and aliasing, which grow with the binning.
 func (s *Scale) discountedStrength() float64 {
-	return s.Strength / math.Pow(1.3, float64(s.level.Index))
+	// A larger discount would let faint fine texture lead over clear coarse structure.
+	const discountPerLevel = 1.3
+	return s.Strength / math.Pow(discountPerLevel, float64(s.level.Index))
 }
 
 // hurst returns the least-squares slope of log W on log |u|² over the three lag
@@ -141,11 +144,12 @@ func (s *Scale) discountedStrength() float64 {
 func hurst(sum *variations) float64 {
 	lengths := [3]float64{0, math.Log(2), math.Log(5)}
 	means := [3]float64{sum.axial() / 2, sum.diagonal() / 2, sum.knight() / 4}
+	const minShare = 1e-9 // keeps the logarithm finite
 	unit := inverse(means[0] + means[1] + means[2])
 	var covariance, variance float64
 	for i, length := range lengths {
 		x := length - (lengths[1]+lengths[2])/3
-		covariance += x * math.Log(max(means[i]*unit, 1e-9))
+		covariance += x * math.Log(max(means[i]*unit, minShare))
 		variance += x * x
 	}
 	return min(max(covariance/variance, 0), 2)

@@ -9,9 +9,11 @@ import (
 // with θ along the structures.
 type direction complex128
 
-// directionOf turns contrasts into a direction. Variations peak across the
-// structures, hence the sign; stripes go as cos⁴, which has a = 4/3, hence 0.75.
-func directionOf(t tile) direction { return direction(complex(-0.75*t.x, -0.75*t.y)) }
+// strengthScale gives perfect stripes a strength of 1. Their variations go as cos⁴, which has a = 4/3.
+const strengthScale = 0.75
+
+// directionOf turns contrasts into a direction. Variations peak across the structures, hence the sign.
+func directionOf(t tile) direction { return direction(complex(-strengthScale*t.x, -strengthScale*t.y)) }
 
 func (d direction) strength() float64 { return cmplx.Abs(complex128(d)) }
 
@@ -31,9 +33,12 @@ func levelDirection(sum *variations) (direction, contrasts) {
 	knights, lattice := knightContrasts(sum), latticeContrasts(sum)
 	coarse, fine := directionOf(knights.of(sum)), directionOf(lattice.of(sum))
 	seen := max(coarse.strength()*math.Cos(fine.turnDeg(coarse)*(math.Pi/90)), 0)
-	// 1 for one-pixel stripes, and below 0 for the faint line patterns of sensors.
-	missed := min(2*(fine.strength()-seen)-0.5, 1)
-	if missed > max(seen, coarse.strength()/3) {
+	// These make missed 1 for one-pixel stripes, and below 0 for a sensor's faint row or column pattern.
+	const missedGain, missedOffset = 2, 0.5
+	// It must also exceed what the knight's moves see along it, and a third of what they see in any direction.
+	const coarseDivisor = 3
+	missed := min(missedGain*(fine.strength()-seen)-missedOffset, 1)
+	if missed > max(seen, coarse.strength()/coarseDivisor) {
 		return fine * direction(complex(missed/fine.strength(), 0)), lattice
 	}
 	return coarse, knights

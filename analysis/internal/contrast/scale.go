@@ -9,6 +9,7 @@ import (
 	"isograin/analysis/internal/verdict"
 )
 
+// These were chosen on simulated fields, cells and fibres, as those of the blocks were.
 const (
 	// saturation is the energy, relative to that of a typical textured tile, above
 	// which a tile's influence levels off. It evens out bright and faint structures,
@@ -16,6 +17,9 @@ const (
 	saturation = 0.2
 	// dofShare allows for the extrapolation and for tails heavier than normal.
 	dofShare = 0.3
+	// The correlation beyond a block raises the variance by about growth^likelyGrowthExponent. The
+	// test adds up to extraGrowthExponent to that, as the growth goes from 1 to 2, to be safe.
+	likelyGrowthExponent, extraGrowthExponent = 0.8, 0.65
 )
 
 // variations are the eight sums of a tile or a level.
@@ -79,9 +83,10 @@ func (c contrasts) of(w *variations) tile {
 }
 
 func (c contrasts) ofKnight(w1, w2, w3, w4 float64) tile {
-	// cos 2φ = ±0.6 and sin 2φ = ±0.8 for these lags.
+	// These lags lie at angles φ with cos 2φ = ±0.6 and sin 2φ = ±0.8.
+	const cos, sin = 0.6, 0.8
 	d1, d2 := w1-w3, w2-w4
-	return tile{(d1 - d2) * c.unitX * (1 / 0.6), (d1 + d2) * c.unitX * (1 / 0.8), (w1 + w2 + w3 + w4) * c.unitX}
+	return tile{(d1 - d2) * c.unitX * (1 / cos), (d1 + d2) * c.unitX * (1 / sin), (w1 + w2 + w3 + w4) * c.unitX}
 }
 
 func (c contrasts) ofLattice(east, north, northEast, northWest float64) tile {
@@ -105,7 +110,7 @@ func (g *grid) fill(level *pyramid.Level, c contrasts) {
 	}
 }
 
-// saturate weights each tile by 1/(energy + knee). The weights are blind to a
+// saturate weights each tile by 1/(energy + knee). The weights do not change in a
 // quarter turn, so the contrasts keep their zero mean under isotropy.
 func (g *grid) saturate() {
 	_, typical := g.shares()
@@ -127,8 +132,8 @@ func (g *grid) pValue() float64 {
 }
 
 // beyondBlock extrapolates to the correlation that a block misses, from the growth
-// of the last doubling: near 1 little is left, while at 2, as along a line that
-// outruns the block, there is no end in sight.
+// of the last doubling: near 1 little is left, while at 2, as along a fibre that
+// is longer than the block, much is.
 func beyondBlock(growth float64) float64 {
-	return math.Pow(growth, 0.8+0.65*(min(growth, 2)-1))
+	return math.Pow(growth, likelyGrowthExponent+extraGrowthExponent*(min(growth, 2)-1))
 }

@@ -31,9 +31,11 @@ func untestable(sums *pyramid.Sums) string {
 func texturedLevels(sums *pyramid.Sums, all *[pyramid.MaxLevels]variations) (textured [pyramid.MaxLevels]bool) {
 	// Rounding a smooth ramp leaves contour lines with V² ≤ 1 step². Noise of a
 	// step or more hides them, and then even fainter coarse structure is real.
+	// The margin keeps a ramp below the limit, at the cost of textures that are about as faint.
+	const margin = 1.5
 	aboveRounding := func(i int) bool {
 		side := float64(sums.Levels[i].TileSide)
-		limit := 1.5 * sums.Step * sums.Step * side * side * float64(len(kernel.Lags))
+		limit := margin * sums.Step * sums.Step * side * side * float64(len(kernel.Lags))
 		return slices.ContainsFunc(sums.Levels[i].Tiles, func(w kernel.Cell) bool {
 			return float64((w[0]+w[1])+(w[2]+w[3])+(w[4]+w[5])+(w[6]+w[7])) > limit
 		})
@@ -52,8 +54,8 @@ func texturedLevels(sums *pyramid.Sums, all *[pyramid.MaxLevels]variations) (tex
 }
 
 // finestShaded returns the first of the coarse levels that show mainly uneven light,
-// or len(levels). Detrending leaves a little of such shading, which is enough to tip
-// a frame of low contrast. What detrending removes from the coarsest level measures it.
+// or len(levels). Detrending leaves a little of such shading, which is enough to make
+// a frame of low contrast anisotropic. What detrending removes from the coarsest level measures it.
 func finestShaded(levels []pyramid.Level, all *[pyramid.MaxLevels]variations) int {
 	// The limits are ratios of the shading's V² to what a level keeps.
 	const (

@@ -7,14 +7,14 @@ import (
 	"testing"
 )
 
-func TestScreenStaysWellWithinItsDoubt(t *testing.T) {
+func TestBatchStaysWellWithinItsDoubt(t *testing.T) {
 	design, random := mustDesign(t, Filter{0, 2}, math.Sqrt2, 10), rand.New(rand.NewPCG(1, 2))
 	trials := 1500
 	if testing.Short() {
 		trials = 10
 	}
 	for _, side := range []int{12, 40} {
-		screen := NewScreen(design, image.Pt(side, side), 0.01)
+		screen := NewBatch(design, image.Pt(side, side), 0.01)
 		if p := design.P(screen.critical); math.Abs(p-0.01) > 1e-9 {
 			t.Errorf("the critical F has p = %v", p)
 		}
@@ -33,7 +33,7 @@ func TestScreenStaysWellWithinItsDoubt(t *testing.T) {
 				t.Fatalf("F = %v with p = %v is screened as %v", fit.F, fit.P, f)
 			}
 		}
-		if t.Log(side, worst); worst > doubt/2 {
+		if t.Log(side, worst); worst > exactWithin/2 {
 			t.Errorf("side %d: an F is off by %v", side, worst)
 		}
 	}

@@ -14,14 +14,15 @@ import (
 //
 // where N_δ pairs of pixels lie δ apart, and the stencils have the weights v at a_k and b_l.
 func brownianCovariance(design *Design, size image.Point, hurst float64) []float64 {
-	// At worst c² falls as δ^−4, so the default lags lose under 0.3% beyond this distance.
+	// At worst c² falls as δ^−4, so the default lags lose under 0.3% beyond this many pixels and 1.5 footprints.
+	const minCutoff = 96
 	span := max(design.Footprint.Dx(), design.Footprint.Dy())
-	cutoff := 96 + 3*span/2
+	cutoff := minCutoff + 3*span/2
 	limit := image.Pt(min(size.X-1, cutoff), min(size.Y-1, cutoff))
 	power := powerPlane(limit.Add(image.Pt(span, span)), hurst)
 	filtered := plane{half: power.half, values: make([]float64, len(power.values))}
 	// c is rough where two stencils overlap, and smooth outside. All entries share one
-	// grid, since errors that differ between them would swamp the small eigenvalues.
+	// grid, since errors that differ between them would outweigh the small eigenvalues.
 	columns, rows := quadrature(size.X, limit.X, span), quadrature(size.Y, limit.Y, span)
 
 	n := len(design.Lags)
@@ -104,6 +105,7 @@ type node struct {
 // one up to a little beyond rough, and then the middles of ever longer odd stretches.
 // The last node is the farthest.
 func quadrature(side, limit, rough int) []node {
+	// A stretch reaches 1/growth of its distance to each side. More would be quicker and less exact.
 	const growth = 10
 	nodes := []node{{0, 1}}
 	for first := 1; first <= limit; {

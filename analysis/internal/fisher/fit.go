@@ -104,8 +104,9 @@ func (d *Design) P(f float64) float64 {
 
 // takeLogs sets logs, and returns their ordinary least-squares Hurst index.
 func (f *Fitter) takeLogs(variations []float64) float64 {
-	// Perfect stripes have a variation of 0. This is where single precision would lose it.
-	floor := slices.Max(variations) * 0x1p-48
+	// Perfect stripes have a variation of 0, which is raised to the squared precision of a float32.
+	const squaredPrecision = 0x1p-48
+	floor := slices.Max(variations) * squaredPrecision
 	for i, w := range variations {
 		f.logs.SetVec(i, math.Log(max(w, floor)))
 	}
@@ -115,7 +116,9 @@ func (f *Fitter) takeLogs(variations []float64) float64 {
 func (f *Fitter) factorise(support Support, hurst float64) {
 	f.table.covariance(f.covariance.RawSymmetric().Data, support, hurst)
 	// Many long lags on few pixels are so alike that the table's small errors can leave the matrix indefinite.
-	for ridge := 1e-6; !f.factor.Factorize(f.covariance); ridge *= 4 {
+	// The diagonal is then raised, from a share that changes no result, until the matrix has a factor.
+	const firstRidge, ridgeGrowth = 1e-6, 4
+	for ridge := firstRidge; !f.factor.Factorize(f.covariance); ridge *= ridgeGrowth {
 		for i := range f.design.Lags {
 			f.covariance.SetSym(i, i, f.covariance.At(i, i)*(1+ridge))
 		}

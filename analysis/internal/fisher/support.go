@@ -34,7 +34,7 @@ func (s *Support) addRow(y int, selected, above []uint64) {
 	}
 }
 
-// rectangles stands in for N_δ/N, the share of the pixels that have a partner at δ, by
+// rectangles approximates N_δ/N, the share of the pixels that have a partner at δ, by
 // fill times that share in the rectangle whole plus 1 − fill times that in piece. Far
 // apart, two pixels are partners as often as the bounds are filled; piece is sized to
 // make the share exact at one pixel. For a full rectangle, all of it is exact.
@@ -47,13 +47,14 @@ func (s Support) rectangles() (whole, piece image.Point, fill float64) {
 	// runs/N = fill/whole + (1 − fill)/piece
 	pieceSide := func(runs int64, side int) int {
 		loss := float64(runs)/float64(s.Pixels) - fill/float64(side)
-		return roughly(min((1-fill)/max(loss, 0), float64(side)))
+		return roundSide(min((1-fill)/max(loss, 0), float64(side)))
 	}
 	piece = image.Pt(pieceSide(s.rowRuns, whole.X), pieceSide(s.columnRuns, whole.Y))
-	return image.Pt(roughly(float64(whole.X)), roughly(float64(whole.Y))), piece, fill
+	return image.Pt(roundSide(float64(whole.X)), roundSide(float64(whole.Y))), piece, fill
 }
 
-// roughly rounds a side to a quarter of an octave, so that holes that move from frame to frame reuse the tables.
-func roughly(side float64) int {
-	return max(int(math.Round(math.Exp2(math.Round(4*math.Log2(side))/4))), 1)
+// roundSide rounds a side to a quarter of an octave, so that holes that move from frame to frame reuse the tables.
+func roundSide(side float64) int {
+	const stepsPerOctave = 4
+	return max(int(math.Round(math.Exp2(math.Round(stepsPerOctave*math.Log2(side))/stepsPerOctave))), 1)
 }

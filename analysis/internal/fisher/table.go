@@ -8,11 +8,11 @@ import (
 )
 
 const (
-	// The covariance is that of a Hurst index within these limits.
+	// The covariance is that of a Hurst index within these limits. At 0 and 1 the field degenerates.
 	minHurst, maxHurst = 0.01, 0.99
-	// Step i of the table lies (i/hurstSteps)^crowding of the way between them,
+	// Step i of the table lies (i/hurstSteps)^stepExponent of the way between them,
 	// since the covariance changes fastest at low H.
-	hurstSteps, crowding = 20, 1.5
+	hurstSteps, stepExponent = 20, 1.5
 	// maxTableValues bounds a table to 8 MB.
 	maxTableValues = 1 << 20
 	// minMatrixCost is what a small matrix counts as, to cover the map's own memory.
@@ -21,11 +21,11 @@ const (
 
 // tablePosition returns how far along the steps a Hurst index lies, from 0 to 1.
 func tablePosition(hurst float64) float64 {
-	return math.Pow(min(max((hurst-minHurst)/(maxHurst-minHurst), 0), 1), 1/crowding)
+	return math.Pow(min(max((hurst-minHurst)/(maxHurst-minHurst), 0), 1), 1/stepExponent)
 }
 
 func tableHurst(position float64) float64 {
-	return minHurst + (maxHurst-minHurst)*math.Pow(position, crowding)
+	return minHurst + (maxHurst-minHurst)*math.Pow(position, stepExponent)
 }
 
 // table interpolates the covariance between matrices that it computes on first use.

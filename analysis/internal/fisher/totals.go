@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Totals is what remains of an image.
+// Totals holds the sums over one image.
 type Totals struct {
 	Support Support
 	// Squares holds the sum of V² over the support for each lag.

@@ -5,8 +5,8 @@ import (
 	"sync"
 )
 
-// Laws are simulated at the indices maxHurst·(k/nodes)² for k from 1 to nodes, which
-// crowd where the bias of a projection changes fastest, and interpolated in between.
+// Distributions are simulated at the indices maxHurst·(k/nodes)² for k from 1 to nodes, which
+// lie closest where the bias of a projection changes fastest, and interpolated in between.
 const (
 	nodes    = 32
 	maxHurst = 0.99
@@ -47,7 +47,7 @@ func (c *curveCache) entry(key curveKey) func() *curve {
 	return c.curves[key]
 }
 
-// interpolate sets errors to the law at an index from minHurst to maxHurst.
+// interpolate sets errors to the distribution at an index from minHurst to maxHurst.
 func (c *curveCache) interpolate(errors *curve, p projection, hurst float64) {
 	node := min(max(int(math.Sqrt(hurst/minHurst)), 1), nodes-1)
 	share := (hurst - nodeHurst(node)) / (nodeHurst(node+1) - nodeHurst(node))

@@ -59,9 +59,9 @@ func (p projection) variogram(hurst float64, longest int) variogram {
 // of two averaged lines that are x apart.
 func (p projection) sumOverPairs(hurst, x float64) float64 {
 	// Far terms are smooth, so a run of 1/64 of the offset counts as its middle.
-	// After differencing they fall as d^(2H−4), and those beyond reach add nothing.
-	const runShare = 64
-	reach := min(p.depth, 2048*p.spacing)
+	// After differencing they fall as d^(2H−4), and those beyond maxSpacings add nothing.
+	const runShare, maxSpacings = 64, 2048
+	reach := min(p.depth, maxSpacings*p.spacing)
 	sum := math.Pow(x*x, hurst)
 	for first := 1; first < reach; {
 		run := min(1+first/runShare, reach-first)

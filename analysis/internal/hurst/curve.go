@@ -13,7 +13,7 @@ const (
 	medianPoint = 150
 )
 
-// curve is the law of an estimate's error: its quantile at each normal score.
+// curve is the distribution of an estimate's error: its quantile at each normal score.
 type curve [2*medianPoint + 1]float64
 
 func scoreAt(point int) float64 { return float64(point-medianPoint) * scoreStep }

@@ -8,8 +8,8 @@ import (
 	"isograin/analysis/internal/verdict"
 )
 
-// Null is the law of the estimates on an isotropic fractional Brownian field. It
-// takes their errors as independent: a projection has only a sliver of the spectrum.
+// Null is the distribution of the estimates on an isotropic fractional Brownian field. It
+// takes their errors as independent: a projection has only one slice of the spectrum.
 type Null struct {
 	// Hurst is the field's index.
 	Hurst float64
@@ -18,7 +18,7 @@ type Null struct {
 	axisError, diagonalError float64
 }
 
-// NewNull returns the law for the index nearest to hurst that such a field can have.
+// NewNull returns the distribution for the index nearest to hurst that such a field can have.
 func NewNull(g Geometry, hurst float64) *Null {
 	hurst = min(max(hurst, minHurst), maxHurst)
 	n := &Null{hurst, new(curve), new(curve), g.lineError(hurst, false), g.lineError(hurst, true)}
@@ -32,7 +32,7 @@ func NewNull(g Geometry, hurst float64) *Null {
 
 // Delta1P returns the probability that δ1 of eq. 19 exceeds delta.
 func (n *Null) Delta1P(delta float64) float64 {
-	// Averaging over the narrower law keeps the integrand smooth.
+	// Averaging over the narrower distribution keeps the integrand smooth.
 	return clampP(average(func(point int) float64 {
 		return n.wide.above(n.narrow[point]+delta) + n.wide.below(n.narrow[point]-delta)
 	}))
@@ -43,11 +43,11 @@ func (n *Null) Delta2P(delta float64) float64 {
 	return clampP(average(func(point int) float64 {
 		// The lesser of two normal line errors has the density 2Φ(−z)·φ(z).
 		score := scoreAt(point)
-		line, tilt := score*n.axisError, 2*distuv.UnitNormal.CDF(-score)
+		line, densityFactor := score*n.axisError, 2*distuv.UnitNormal.CDF(-score)
 		first, second := n.narrow.above(line+delta), n.wide.above(line+delta)
 		eitherAbove := first + second - first*second
 		bothBelow := n.narrow.below(line-delta) * n.wide.below(line-delta)
-		return tilt * (eitherAbove + bothBelow)
+		return densityFactor * (eitherAbove + bothBelow)
 	}))
 }
 
@@ -56,8 +56,8 @@ func clampP(p float64) float64 { return min(max(p, verdict.MinP), 1) }
 // Threshold returns, to 1e-7, the statistic at which its p-value falls below alpha.
 func Threshold(p func(delta float64) float64, alpha float64) float64 {
 	// No two quantiles of the estimates are further apart.
-	const widest = 16
-	return bisect(0, widest, 27, func(delta float64) bool { return p(delta) < alpha })
+	const widest, halvings = 16, 27
+	return bisect(0, widest, halvings, func(delta float64) bool { return p(delta) < alpha })
 }
 
 // StandsOut reports whether the line estimate with the given index exceeds each of

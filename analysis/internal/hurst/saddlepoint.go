@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// saddlepoint approximates the law of eq. 12 for a Gaussian process, with a small
+// saddlepoint approximates the distribution of eq. 12 for a Gaussian process, with a small
 // relative error however far out in the tails.
 //
 // V2/V1 is below r when V2 − r·V1 is negative, and that is Σ λ·χ²(1) over some
@@ -33,11 +33,13 @@ func newSaddlepoint(factor *mat.TriDense) saddlepoint {
 	highest := float64(n) * slices.Max(eigenvalues(meanSquareForm(widen)))
 	typical := coarse.Trace() / fine.Trace()
 
-	// The ratios crowd around the typical one, where w is 0, and near both ends of their range.
+	// The ratios lie closest around the typical one, where w is 0, and near both ends of their range.
+	// k takes half-integers, since the formula is 0/0 at w = 0. More points would cost an eigenproblem each.
+	const firstK, endK, kScale = -22.5, 18, 5
 	var s saddlepoint
 	var form mat.SymDense
-	for k := -22.5; k < 18; k++ {
-		ratio := highest / (1 + (highest/typical-1)*math.Exp(-math.Sinh(k/5)/2))
+	for k := firstK; k < endK; k++ {
+		ratio := highest / (1 + (highest/typical-1)*math.Exp(-math.Sinh(k/kScale)/2))
 		form.ScaleSym(-ratio, fine)
 		form.AddSym(&form, coarse)
 		root, shift := solveSaddle(eigenvalues(&form))
@@ -62,7 +64,8 @@ func eigenvalues(m *mat.SymDense) []float64 {
 
 // solveSaddle takes eigenvalues of both signs.
 func solveSaddle(eigenvalues []float64) (root, shift float64) {
-	t := bisect(1/slices.Min(eigenvalues), 1/slices.Max(eigenvalues), 80, func(t float64) bool {
+	const halvings = 80 // beyond the precision of a float64
+	t := bisect(1/slices.Min(eigenvalues), 1/slices.Max(eigenvalues), halvings, func(t float64) bool {
 		var descent float64
 		for _, v := range eigenvalues {
 			descent += v / (1 - t*v)

@@ -11,15 +11,20 @@ import (
 )
 
 const (
+	// draws trades the time of the first frame of each size for the precision of the quantiles.
 	draws = 20000
-	// maxSimulatedSamples bounds the cost of a law, which grows with its cube.
+	// seed is the same for every size and index, which makes results repeatable, and smooth in the index.
+	seed = 2011
+	// scoreHalvings finds the error of a score to about 1e-6.
+	scoreHalvings = 20
+	// maxSimulatedSamples bounds the cost of a distribution, which grows with its cube.
 	maxSimulatedSamples = 64
 	// simulatedPoints of a curve on each side of the median are simulated. They reach
 	// the score 2, beyond which the 455 draws that remain are too few.
 	simulatedPoints = 8
 )
 
-// errorCurve returns the law of the projection's estimate minus hurst, on a
+// errorCurve returns the distribution of the projection's estimate minus hurst, on a
 // fractional Brownian field.
 //
 // The saddlepoint approximation carries the simulated quantiles into the tails, and over
@@ -38,7 +43,7 @@ func (p projection) errorCurve(hurst float64) *curve {
 	for point := range errors {
 		anchor := scoreAt(min(max(point, medianPoint-simulatedPoints), medianPoint+simulatedPoints))
 		simulated := estimates[int(distuv.UnitNormal.CDF(anchor)*draws)]
-		off := bisect(-1, 1, 20, func(off float64) bool { return atSimulatedLength(anchor+off) > simulated })
+		off := bisect(-1, 1, scoreHalvings, func(off float64) bool { return atSimulatedLength(anchor+off) > simulated })
 		errors[point] = atFullLength(scoreAt(point)+off/math.Sqrt(times)) - 0.5 - hurst
 	}
 	return errors
@@ -48,8 +53,7 @@ func (p projection) errorCurve(hurst float64) *curve {
 // process whose second differences are factor times white noise.
 func simulate(factor *mat.TriDense) []float64 {
 	lower := factor.RawTriangular()
-	// One seed for every size and index makes results repeatable, and smooth in the index.
-	random := rand.New(rand.NewPCG(2011, 0))
+	random := rand.New(rand.NewPCG(seed, 0))
 	noise, process := make([]float64, lower.N), make([]float64, lower.N+2)
 	estimates := make([]float64, draws)
 	for draw := range estimates {

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// MinSamples is the length of the shortest projection that is worth testing.
+// MinSamples is the length of the shortest projection that is tested. It has four differences at step 2.
 const MinSamples = 8
 
 // Geometry is a region's size and the spacing of its projections' samples, in pixels.
@@ -116,7 +116,8 @@ func (s *Stream) Finish() (estimates Estimates, finite bool) {
 	overColumns.addProcess(columnMeans)
 
 	// The rows came in single precision, whose rounding gives even a plane some roughness.
-	rounding := 0x1p-22 * max(s.level, floats.Norm(columnMeans, math.Inf(1)))
+	const relativeError = 0x1p-22 // 2^−24 in each pixel, times the sum of the taps' magnitudes
+	rounding := relativeError * max(s.level, floats.Norm(columnMeans, math.Inf(1)))
 	noise := rounding * rounding
 	for i := range s.lines {
 		value, exists := s.lines[i].estimate(noise)

@@ -1,5 +1,5 @@
 // Package hurst holds the line and projection estimates of Biermé and Richard
-// (2011), and their laws on isotropic fractional Brownian fields.
+// (2011), and their distributions on isotropic fractional Brownian fields.
 package hurst
 
 import "math"

@@ -1,4 +1,4 @@
-// Package kernel holds the loops that touch every pixel. Each has a portable Go
+// Package kernel holds the compute kernels: the loops that touch every pixel. Each has a portable Go
 // version, which defines it, and vector versions chosen at run time.
 package kernel
 

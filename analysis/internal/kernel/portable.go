@@ -80,7 +80,7 @@ func sumsGo(dst []Cell, w *Window) {
 	}
 }
 
-// notNegative mends a sum that detrending has rounded to just below zero. It keeps a NaN.
+// notNegative corrects a sum that detrending has rounded to just below zero. It keeps a NaN.
 func notNegative(sum float32) float32 {
 	if sum < 0 {
 		return 0

@@ -12,7 +12,7 @@ type Slab struct {
 	// Rows has the row above, the slab's own and the row below. Each begins one sample
 	// before the first block and ends one after the last.
 	Rows [BlockSide + 2][]float32
-	// RowSums and ColumnSums have each line's sum of |L| added to them.
+	// RowSums and ColumnSums have each row's and each column's sum of |L| added to them.
 	RowSums    [BlockSide]float32
 	ColumnSums []float32
 }

@@ -11,6 +11,13 @@ const (
 	levels = 3
 	// Pitch is the distance between sites in pixels. They are the cells of the second level.
 	Pitch = 2 * kernel.CellSide
+
+	// These are as in the whole-frame test. Perfect stripes have a contrast of 4/3, and should have
+	// a strength of 1. The knight's moves lie at angles φ with cos 2φ = ±0.6 and sin 2φ = ±0.8.
+	strengthScale        = 0.75
+	knightCos, knightSin = 0.6, 0.8
+	// finestCellsPerSite is the sum of the weights of the 3×3 finest cells under a site.
+	finestCellsPerSite = 4
 )
 
 // vector is strength·(cos 2θ, sin 2θ), with θ along the structures.
@@ -31,12 +38,11 @@ type cell struct {
 }
 
 // finestCell uses the knight's moves alone: the shorter lags mostly see the
-// instrument, such as noise that is correlated along a scan line. The factors are
-// those of the whole-frame test.
+// instrument, such as noise that is correlated along a scan line.
 func finestCell(w *kernel.Cell) cell {
 	d1, d2 := w[kernel.Knight1]-w[kernel.Knight3], w[kernel.Knight2]-w[kernel.Knight4]
 	return cell{
-		vector{(d2 - d1) * (0.75 / 0.6), (d1 + d2) * (-0.75 / 0.8)},
+		vector{(d2 - d1) * (strengthScale / knightCos), (d1 + d2) * (-strengthScale / knightSin)},
 		(w[kernel.Knight1] + w[kernel.Knight3]) + (w[kernel.Knight2] + w[kernel.Knight4]),
 	}
 }
@@ -49,7 +55,7 @@ func binnedCell(w *kernel.Cell) cell {
 		return c
 	}
 	lattice := vector{(w[kernel.North] - w[kernel.East]) / axial, (w[kernel.NorthWest] - w[kernel.NorthEast]) / diagonal}
-	c.contrast = c.contrast.plus(lattice, 0.75*c.energy).times(0.5)
+	c.contrast = c.contrast.plus(lattice, strengthScale*c.energy).times(0.5)
 	return c
 }
 
@@ -60,13 +66,13 @@ type cellRows struct {
 	sizes [levels]image.Point
 	// floor is the most energy that rounding alone gives a cell.
 	floor float32
-	// made counts the rows of sites.
-	made    int
-	blended []cell
+	// siteRows counts the rows of sites.
+	siteRows int
+	blended  []cell
 }
 
 func (c *cellRows) begin(size image.Point, available int) {
-	c.made, c.floor = 0, 0
+	c.siteRows, c.floor = 0, 0
 	for l := range c.rings {
 		c.sizes[l] = image.Point{}
 		if l < available {
@@ -86,9 +92,9 @@ func cellCounts(size image.Point, level int) image.Point {
 	return image.Pt(count(size.X), count(size.Y))
 }
 
-// under returns the first and last of a level's cells that make up site i, along
+// cellsUnder returns the first and last of a level's cells that make up site i, along
 // one axis. A cell is centred on the middle one of the three finer cells under it.
-func under(i, level int) (first, last int) {
+func cellsUnder(i, level int) (first, last int) {
 	switch level {
 	case 0:
 		return 2 * i, 2*i + 2
@@ -101,21 +107,22 @@ func under(i, level int) (first, last int) {
 // ready reports whether the next row of sites lies within the region's first rows.
 func (c *cellRows) ready(rows int) bool {
 	for l := range c.rings {
-		if _, last := under(c.made, l); c.sizes[l].Y > 0 && (last+2)*kernel.CellSide<<l > rows {
+		if _, last := cellsUnder(c.siteRows, l); c.sizes[l].Y > 0 && (last+2)*kernel.CellSide<<l > rows {
 			return false
 		}
 	}
 	return true
 }
 
-// expect makes room for the cells within the region's first rows.
-func (c *cellRows) expect(rows int, step float64) {
-	// Rounding a smooth ramp leaves contour lines with V² ≤ 1 step², in four lags.
-	c.floor = float32(4 * kernel.CellSide * kernel.CellSide * step * step)
+// makeRoom makes room for the cells within the region's first rows.
+func (c *cellRows) makeRoom(rows int, step float64) {
+	// Rounding a smooth ramp leaves contour lines with V² ≤ 1 step², in each knight's move.
+	const lags = 4
+	c.floor = float32(lags * kernel.CellSide * kernel.CellSide * step * step)
 	for l := range c.rings {
-		first, _ := under(c.made, l)
+		first, _ := cellsUnder(c.siteRows, l)
 		first = min(first, c.sizes[l].Y-1)
-		c.rings[l].deepen(min(ceilDiv(rows>>l, kernel.CellSide), c.sizes[l].Y)-first, first)
+		c.rings[l].grow(min(ceilDiv(rows>>l, kernel.CellSide), c.sizes[l].Y)-first, first)
 	}
 }
 
@@ -152,6 +159,7 @@ func (c cell) plus(d cell, factor float32) cell {
 
 // direction is zero for a cell that holds no more than floor, or whose sums make no sense.
 func (c cell) direction(floor float32) vector {
+	// No sums of squares give a longer one.
 	const longest = 2
 	if !(c.energy > floor) {
 		return vector{}
@@ -163,7 +171,7 @@ func (c cell) direction(floor float32) vector {
 	return v
 }
 
-// row clamps its number, so that the last cells stand in for any beyond them.
+// row clamps its number, so that the last cells are used for any beyond them.
 func (c *cellRows) row(level, y int) []cell {
 	return c.rings[level].row(min(y, c.sizes[level].Y-1))
 }
@@ -171,8 +179,8 @@ func (c *cellRows) row(level, y int) []cell {
 // makeSites sets the directions of the next row of sites. Each counts alike,
 // however bright, which is what lets faint fibres show beside bright cells.
 func (c *cellRows) makeSites(sites []site) {
-	y := c.made
-	c.made++
+	y := c.siteRows
+	c.siteRows++
 	top, middle, bottom := c.row(0, 2*y), c.row(0, 2*y+1), c.row(0, 2*y+2)
 	c.blended = c.blended[:0]
 	for x := range middle {
@@ -182,7 +190,7 @@ func (c *cellRows) makeSites(sites []site) {
 	if c.sizes[1].Y > 0 {
 		second = c.row(1, y)
 	}
-	if first, last := under(y, 2); c.sizes[2].Y > 0 {
+	if first, last := cellsUnder(y, 2); c.sizes[2].Y > 0 {
 		above, below = c.row(2, first), c.row(2, last)
 	}
 	fine, lastFine := c.blended, len(c.blended)-1
@@ -191,10 +199,10 @@ func (c *cellRows) makeSites(sites []site) {
 		s := &sites[x]
 		*s = site{weight: 1}
 		finest := fine[min(2*x+1, lastFine)].plus(fine[min(2*x, lastFine)], 0.5).plus(fine[min(2*x+2, lastFine)], 0.5)
-		s.directions[0] = finest.direction(4 * c.floor)
+		s.directions[0] = finest.direction(finestCellsPerSite * c.floor)
 		// Noise hides the contour lines, and then even fainter coarse structure is real.
 		floor := c.floor
-		if finest.energy > 4*c.floor {
+		if finest.energy > finestCellsPerSite*c.floor {
 			floor = 0
 		}
 		if s.blank = finest.energy == 0; x < len(second) {

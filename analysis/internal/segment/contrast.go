@@ -25,19 +25,21 @@ type Contrast struct {
 	critical []float32
 
 	columns, rows, steps int
-	// block holds the plain sites, smoothed.
+	// block holds the sites of plain, smoothed.
 	plain, block ring[site]
 	scores       ring[scored]
 	blended      []site
 	windows      ring[window]
-	tests, votes box
+	tests, votes boxSum
 	out          []Site
 }
 
 // NewContrast returns a segmentation with windows of the odd number of sites nearest to windowPx.
 func NewContrast(tracer *Tracer, windowPx int, alpha, minStrength float64) *Contrast {
 	radius := max(windowPx/(2*Pitch), 1)
-	c := &Contrast{tracer: tracer, radius: radius, voteRadius: (3*radius + 1) / 2, minStrength: float32(minStrength)}
+	// Votes come from a square of 1.5 windows, so that a site on a boundary has voters well inside the region.
+	voteRadius := (3*radius + 1) / 2
+	c := &Contrast{tracer: tracer, radius: radius, voteRadius: voteRadius, minStrength: float32(minStrength)}
 	c.critical = make([]float32, (2*radius+1)*(2*radius+1)+1)
 	for sites := range c.critical {
 		// The inverse of p.
@@ -65,15 +67,15 @@ func (c *Contrast) Begin(region image.Rectangle, available int) {
 	c.blended, c.out = zeroed(c.blended, c.columns+2), zeroed(c.out, c.columns)
 	c.tests.reset(c.columns, c.radius)
 	c.votes.reset(c.columns, c.voteRadius)
-	c.tracer.place(region, grid{first: Pitch - 0.5, pitch: Pitch, p: contrastP})
+	c.tracer.setGrid(region, grid{first: Pitch - 0.5, pitch: Pitch, p: contrastP})
 }
 
 // Rows implements pyramid.CellTap.
 func (c *Contrast) Rows(done, coming int, step float64) {
-	for c.made < c.rows && c.ready(done) {
+	for c.siteRows < c.rows && c.ready(done) {
 		c.step()
 	}
-	c.expect(coming, step)
+	c.makeRoom(coming, step)
 }
 
 // End finishes the frame, once all its cells have come.
@@ -97,7 +99,7 @@ func (c *Contrast) step() {
 		return
 	}
 	c.smooth(y)
-	enterBlocks(c.tests.next(), c.block.row(y))
+	writeBlockSums(c.tests.next(), c.block.row(y))
 	sums := c.tests.push()
 	if y -= c.radius; y < 0 {
 		return

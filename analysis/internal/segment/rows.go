@@ -21,8 +21,8 @@ func (r *ring[T]) row(y int) []T {
 	return r.values[(y+r.depth)%r.depth*r.width:][:r.width]
 }
 
-// deepen makes room for depth rows, and keeps those from first on.
-func (r *ring[T]) deepen(depth, first int) {
+// grow makes room for depth rows, and keeps those from first on.
+func (r *ring[T]) grow(depth, first int) {
 	if depth <= r.depth {
 		return
 	}
@@ -41,12 +41,12 @@ func zeroed[T any](s []T, n int) []T {
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-// lanes is the number of sums that a box keeps for each site.
-const lanes = 10
+// sumsPerSite is the number of sums that a boxSum keeps for each site: three for each level, and a count.
+const sumsPerSite = 3*levels + 1
 
-// box sums a square of sites around each site, at a cost that does not depend on its
+// boxSum sums a square of sites around each site, at a cost that does not depend on its
 // radius. Whole numbers keep running sums from drifting.
-type box struct {
+type boxSum struct {
 	radius  int
 	history ring[int32]
 	// columns holds the sums down the square's height, between margins of zeros.
@@ -56,32 +56,32 @@ type box struct {
 	pushed int
 }
 
-func (b *box) reset(sites, radius int) {
+func (b *boxSum) reset(sites, radius int) {
 	b.radius, b.pushed = radius, 0
-	b.history.reset(sites*lanes, 2*radius+2)
-	b.columns = zeroed(b.columns, (sites+2*radius+1)*lanes)
-	b.sums = zeroed(b.sums, (sites+1)*lanes)
+	b.history.reset(sites*sumsPerSite, 2*radius+2)
+	b.columns = zeroed(b.columns, (sites+2*radius+1)*sumsPerSite)
+	b.sums = zeroed(b.sums, (sites+1)*sumsPerSite)
 }
 
 // next returns the place of the row to be pushed.
-func (b *box) next() []int32 { return b.history.row(b.pushed) }
+func (b *boxSum) next() []int32 { return b.history.row(b.pushed) }
 
 // push adds the next row, and returns the sums around the row that is radius above it.
-func (b *box) push() []int32 {
+func (b *boxSum) push() []int32 {
 	entering := b.next()
 	leaving := b.history.row(b.pushed - 2*b.radius - 1)[:len(entering)]
-	columns := b.columns[(b.radius+1)*lanes:][:len(entering)]
+	columns := b.columns[(b.radius+1)*sumsPerSite:][:len(entering)]
 	for i, v := range entering {
 		columns[i] += v - leaving[i]
 	}
 	b.pushed++
 
-	before, sums := b.sums[:len(entering)], b.sums[lanes:][:len(entering)]
-	clear(before[:lanes])
-	for i, v := range b.columns[(b.radius+1)*lanes:][:b.radius*lanes] {
-		before[i%lanes] += v
+	before, sums := b.sums[:len(entering)], b.sums[sumsPerSite:][:len(entering)]
+	clear(before[:sumsPerSite])
+	for i, v := range b.columns[(b.radius+1)*sumsPerSite:][:b.radius*sumsPerSite] {
+		before[i%sumsPerSite] += v
 	}
-	right, left := b.columns[(2*b.radius+1)*lanes:][:len(sums)], b.columns[:len(sums)]
+	right, left := b.columns[(2*b.radius+1)*sumsPerSite:][:len(sums)], b.columns[:len(sums)]
 	for i := range sums {
 		sums[i] = before[i] + right[i] - left[i]
 	}

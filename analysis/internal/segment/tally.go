@@ -24,8 +24,8 @@ type Tally struct {
 	// the pixel start + i·pitch. The first and the last site reach to the borders.
 	loaded       int
 	start, pitch int
-	// each holds a site's sums for one pixel, and before those of all pixels from start up to it.
-	each, before []sums
+	// perPixel holds a site's sums for one pixel, and prefix those of all pixels from start up to it.
+	perPixel, prefix []sums
 	// covered counts a site's oriented pixels, as the step from the site before it.
 	covered []int64
 	pieces  []sums
@@ -33,7 +33,7 @@ type Tally struct {
 
 func (t *Tally) begin() {
 	t.Histogram, t.unitX, t.unitY = [Bins]int64{}, 0, 0
-	t.loaded, t.each = -1, t.each[:0]
+	t.loaded, t.perPixel = -1, t.perPixel[:0]
 	t.Regions.begin()
 }
 
@@ -62,19 +62,19 @@ func (t *Tally) load(sites []Site, number, left int, g grid) {
 	}
 	t.count()
 	t.loaded, t.start, t.pitch = number, left+int(math.Ceil(g.first-float64(g.pitch)/2)), g.pitch
-	t.each, t.before, t.covered = zeroed(t.each, len(sites)), zeroed(t.before, len(sites)), zeroed(t.covered, len(sites)+1)
+	t.perPixel, t.prefix, t.covered = zeroed(t.perPixel, len(sites)), zeroed(t.prefix, len(sites)), zeroed(t.covered, len(sites)+1)
 	var total sums
 	for i, s := range sites {
 		x, y := float64(s.X), float64(s.Y)
-		t.each[i], t.before[i] = sums{x, y, math.Sqrt(x*x + y*y)}, total
-		total = total.plus(t.each[i], float64(t.pitch))
+		t.perPixel[i], t.prefix[i] = sums{x, y, math.Sqrt(x*x + y*y)}, total
+		total = total.plus(t.perPixel[i], float64(t.pitch))
 	}
 }
 
 // count adds the pixels of the row of sites in use to the histogram.
 func (t *Tally) count() {
 	var pixels int64
-	for i, s := range t.each {
+	for i, s := range t.perPixel {
 		if pixels += t.covered[i]; pixels == 0 {
 			continue
 		}
@@ -96,10 +96,10 @@ func (t *Tally) add(y int, runs []run) {
 
 // upTo returns the sums of the pixels from start up to x, and counts them as covered sign times.
 func (t *Tally) upTo(x int, sign int64) sums {
-	i := min(max(x-t.start, 0)/t.pitch, len(t.each)-1)
+	i := min(max(x-t.start, 0)/t.pitch, len(t.perPixel)-1)
 	within := x - t.start - i*t.pitch
 	t.covered[0] += sign * int64(t.pitch)
 	t.covered[i] += sign * int64(within-t.pitch)
 	t.covered[i+1] -= sign * int64(within)
-	return t.before[i].plus(t.each[i], float64(within))
+	return t.prefix[i].plus(t.perPixel[i], float64(within))
 }

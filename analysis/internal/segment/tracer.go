@@ -7,7 +7,7 @@ import (
 	"isograin/analysis/internal/pyramid"
 )
 
-// Site is what a method says of one point of its grid.
+// Site is a method's result at one point of its grid.
 type Site struct {
 	// Score is above 0 where the frame is oriented, and is interpolated between sites.
 	Score float32
@@ -59,8 +59,8 @@ func (t *Tracer) Begin(height int) {
 	t.Tally.begin()
 }
 
-// place says where the sites will be.
-func (t *Tracer) place(region image.Rectangle, g grid) { t.region, t.grid = region, g }
+// setGrid says where the sites will be.
+func (t *Tracer) setGrid(region image.Rectangle, g grid) { t.region, t.grid = region, g }
 
 // selected takes a point that is counted from the region's corner.
 func (t *Tracer) selected(p image.Point) bool {

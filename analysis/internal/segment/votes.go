@@ -4,23 +4,28 @@ import "math"
 
 // These constants were chosen on simulated scenes; README.md gives the reasoning.
 const (
-	// A site is oriented if its agreement with the windows that vote, plus votesCount
-	// times their share of all windows around, is above passMark,
-	votesCount, passMark = 0.4, 0.68
-	// and that share is above leastVotes.
-	leastVotes = 0.06
-	// varianceFloor stands in for the rounding of the sums.
+	// A site is oriented if its agreement with the windows that vote, plus voteShareWeight times
+	// their share of all windows around, is above scoreThreshold. On a straight boundary the
+	// agreement is ½ and the share about as much, so the two put the outline there.
+	voteShareWeight, scoreThreshold = 0.4, 0.68
+	// That share must also be above minVoteShare, so that a few windows that reject by chance mark nothing.
+	minVoteShare = 0.06
+	// shareSlope turns that condition into a score that can be interpolated like the other.
+	shareSlope = 4
+	// varianceFloor is above the rounding of the sums, which could otherwise make a variance 0.
 	varianceFloor = 1e-4
 
-	// Directions and their squares are summed as multiples of these units.
+	// Directions and their squares are summed as multiples of these units, which
+	// keep the sums over the largest window within 31 bits.
 	directionUnit, squareUnit = 1.0 / (1 << 13), 1.0 / (1 << 16)
 )
 
-// sitesPerSample is, for each level, the area in sites that counts as one independent sample.
+// sitesPerSample is, for each level, the area in sites that counts as one independent sample. It is
+// about twice what Brownian fields need, to allow for fibres, whose sites agree over their whole length.
 var sitesPerSample = [levels]float32{12.5, 12.5, 24}
 
 // strengthFactors raise the least strength, since a window mixes no directions and so reads
-// stronger than a frame. The finest level often shows the instrument.
+// stronger than a frame. The finest level needs more, as it often shows the instrument.
 var strengthFactors = [levels]float32{3, 2, 2}
 
 // window is the test of the square around a site.
@@ -42,22 +47,22 @@ func contrastP(s Site) float64 {
 	return min(levels*math.Exp(-half*math.Log1p(float64(s.F)/half)), 1)
 }
 
-// A site's lanes hold three sums for each level, and then one for all.
-const lastLane = lanes - 1
+// A site has three sums for each level, and then a count, at countIndex.
+const countIndex = sumsPerSite - 1
 
-// enterBlocks writes each level's direction and squared length, and then the weight.
-func enterBlocks(dst []int32, blocks []site) {
+// writeBlockSums writes each level's direction and squared length, and then the weight.
+func writeBlockSums(dst []int32, blocks []site) {
 	for x := range blocks {
-		s, sums := &blocks[x], (*[lanes]int32)(dst[x*lanes:])
+		s, sums := &blocks[x], (*[sumsPerSite]int32)(dst[x*sumsPerSite:])
 		for l, v := range &s.directions {
 			sums[3*l], sums[3*l+1] = int32(v.x*(1/directionUnit)), int32(v.y*(1/directionUnit))
 			sums[3*l+2] = int32(v.dot(v)*(1/squareUnit) + 0.5)
 		}
-		sums[lastLane] = int32(s.weight)
+		sums[countIndex] = int32(s.weight)
 	}
 }
 
-// A vote's last lane counts all windows in its low half, and those that reject in its high half.
+// A vote's count has all windows in its low half, and those that reject in its high half.
 const rejected = 1 << 16
 
 // test fills a row of windows from their sums. A level that rejects votes with its mean and a 1.
@@ -66,19 +71,19 @@ func (c *Contrast) test(windows []window, votes, sums []int32, own []site) {
 	var sites int32
 	var share, samples, overCritical float32
 	for x := range windows {
-		in, vote := (*[lanes]int32)(sums[x*lanes:]), (*[lanes]int32)(votes[x*lanes:])
+		in, vote := (*[sumsPerSite]int32)(sums[x*sumsPerSite:]), (*[sumsPerSite]int32)(votes[x*sumsPerSite:])
 		if own[x].weight == 0 {
 			windows[x] = window{}
 			continue
 		}
-		if in[lastLane] != sites {
-			// Smoothing takes about one site from the side of a window's worth of samples.
-			sites = in[lastLane]
+		if in[countIndex] != sites {
+			// Smoothing takes about one site from the side of a square of samples.
+			sites = in[countIndex]
 			side := float32(math.Sqrt(float64(sites))) - 1
 			share, samples, overCritical = 1/float32(sites), side*side, 1/c.critical[sites]
 		}
 		w := window{sites: float32(sites), blank: own[x].blank}
-		vote[lastLane] = 1
+		vote[countIndex] = 1
 		for l := range levels {
 			mean := vector{float32(in[3*l]), float32(in[3*l+1])}.times(share * directionUnit)
 			strength := mean.dot(mean)
@@ -93,7 +98,7 @@ func (c *Contrast) test(windows []window, votes, sums []int32, own []site) {
 			}
 			if least := strengthFactors[l] * c.minStrength; weight > 1 && strength >= least*least {
 				vote[3*l], vote[3*l+1] = int32(mean.x*(1/directionUnit)), int32(mean.y*(1/directionUnit))
-				vote[3*l+2], vote[lastLane] = 1, 1+rejected
+				vote[3*l+2], vote[countIndex] = 1, 1+rejected
 			}
 		}
 		windows[x] = w
@@ -103,16 +108,16 @@ func (c *Contrast) test(windows []window, votes, sums []int32, own []site) {
 // scored is a site's score times its weight, and that weight.
 type scored struct{ score, weight float32 }
 
-// score judges a row of blocks. Its agreement is the part of the voters' mean direction
+// score scores a row of blocks. Its agreement is the part of the voters' mean direction
 // that a block shows: about 1 inside a region, ½ on its boundary and 0 outside.
 func score(scores []scored, blocks []site, windows []window, votes []int32) {
 	for x := range blocks {
-		in, w, block := (*[lanes]int32)(votes[x*lanes:]), &windows[x], &blocks[x]
-		if in[lastLane] < rejected {
-			scores[x] = scored{-passMark * block.weight, block.weight}
+		in, w, block := (*[sumsPerSite]int32)(votes[x*sumsPerSite:]), &windows[x], &blocks[x]
+		if in[countIndex] < rejected {
+			scores[x] = scored{-scoreThreshold * block.weight, block.weight}
 			continue
 		}
-		perWindow := 1 / float32(in[lastLane]%rejected)
+		perWindow := 1 / float32(in[countIndex]%rejected)
 		var shown, expected float32
 		for l := range levels {
 			if voters := float32(in[3*l+2]); voters > 0 {
@@ -123,14 +128,13 @@ func score(scores []scored, blocks []site, windows []window, votes []int32) {
 				w.sum, w.weight = w.sum.plus(sum, perWindow), w.weight+voters*perWindow
 			}
 		}
-		agreement, share := float32(1), float32(in[lastLane]/rejected)*perWindow
+		agreement, share := float32(1), float32(in[countIndex]/rejected)*perWindow
 		if shown <= -expected {
 			agreement = -1
 		} else if shown < expected {
 			agreement = shown / expected
 		}
-		const steepness = 4
-		score := min(agreement+votesCount*share-passMark, steepness*(share-leastVotes))
+		score := min(agreement+voteShareWeight*share-scoreThreshold, shareSlope*(share-minVoteShare))
 		scores[x] = scored{score * block.weight, block.weight}
 	}
 }
@@ -146,7 +150,7 @@ func (c *Contrast) decide(y int) {
 		right := blend(above[x+2], centre[x+2], below[x+2])
 		all := blend(left, middle, right)
 		left, middle = middle, right
-		site := Site{Score: -passMark, F: w.f, Samples: w.sites}
+		site := Site{Score: -scoreThreshold, F: w.f, Samples: w.sites}
 		if all.weight > 0 && !w.blank {
 			site.Score = all.score / all.weight
 		}

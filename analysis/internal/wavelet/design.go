@@ -9,7 +9,8 @@ import (
 const (
 	// maxBytes bounds the memory of a test: 1 GiB, or 256 MiB on 32-bit systems.
 	maxBytes = 256 << 20 << (bits.UintSize / 64 * 2)
-	// fallbackTile is for the images that are too large to test whole.
+	// fallbackTile is for the images that are too large to test whole. Larger tiles would take more
+	// memory, and smaller ones would ignore more of the correlation between tiles.
 	fallbackTile = 512
 	// minCoefficients is the fewest coefficients along an axis. The paper goes down to 11.
 	minCoefficients = 8
@@ -52,7 +53,10 @@ func (d Design) TopLevel() (top int) {
 func (d Design) reach() int { return d.Filter.length(d.TopLevel()) - 1 }
 
 // minTile keeps a tile long beside the correlation of the coefficients, which is ignored between tiles.
-func (d Design) minTile() int { return max(64, 16<<d.TopLevel()) }
+func (d Design) minTile() int {
+	const leastPixels, leastScales = 64, 16
+	return max(leastPixels, leastScales<<d.TopLevel())
+}
 
 // MinSide returns the least width and height that can be tested.
 func (d Design) MinSide() int {
@@ -108,7 +112,7 @@ func (d Design) plan(width, height int) (layout, error) {
 		"use smaller tiles, fewer levels or a narrower ROI", width, height, sides[len(sides)-1], maxBytes>>20)
 }
 
-// bytes returns an upper bound on the buffers of a layout.
+// bytes returns an upper bound on the buffers of a layout. The factors are bytes for each element.
 func (d Design) bytes(l layout) float64 {
 	width, height := float64(l.across.longest()), float64(l.down.longest())
 	if width*height > maxBytes/4 {
@@ -121,10 +125,10 @@ func (d Design) bytes(l layout) float64 {
 	columns, rows := float64(paddedLength(int(width)-shortest)), float64(paddedLength(int(height)-shortest))
 	strip := 4 * float64(l.width) * height
 	spectra := 8 * float64(len(p.rowSpectra)) * height * (columns/2 + 1)
-	lines := 8*float64(len(p.bands))*rows + 16*max(columns, rows) + 32*max(width, height)
+	scratch := 8*float64(len(p.bands))*rows + 16*max(columns, rows) + 32*max(width, height)
 	rotation, ranks := 2*width*height, 0.0
 	if d.Equalise {
 		ranks = 12 * width * height
 	}
-	return strip + spectra + lines + rotation + ranks
+	return strip + spectra + scratch + rotation + ranks
 }

@@ -51,7 +51,7 @@ type pass struct {
 	smooths bool
 }
 
-// convolver applies passes to lines, and owns their scratch.
+// convolver applies passes to rows or columns, and owns their scratch.
 type convolver struct {
 	filter  Filter
 	buffers [2][]float64
