@@ -5,6 +5,8 @@ import (
 	"image"
 	"math"
 	"testing"
+
+	"isograin/analysis/internal/kernel"
 )
 
 func TestPicturesWithoutArtefactsAreUntouched(t *testing.T) {
@@ -44,6 +46,31 @@ func TestTheScaleOfTheSamplesDecidesNothing(t *testing.T) {
 	}
 }
 
+func TestPaddingIsStillKnownAfterARescale(t *testing.T) {
+	// In the second band too little of the picture is left to show that the constant area is padding.
+	area := image.Rect(30, 0, 100, seamHeight+defectLookAhead+4)
+	p := outside(texture(seeded(0), 100, twoBandsHeight), area, 4095)
+	c, scale := &Cleaner{Enabled: true}, float32(1)
+	c.Begin(kernel.Best, image.Rect(0, 0, p.width, p.height), false)
+	for filled := 0; filled < p.height; scale /= 4 {
+		for wanted := c.Wanted(); filled < wanted; filled++ {
+			for x, v := range p.row(filled) {
+				c.Fill(filled)[x] = scale * v
+			}
+			c.Filled(filled, p.width)
+		}
+		band := c.Next(float64(scale))
+		for y := band.Top; y < band.Bottom; y++ {
+			for x, got := range c.Row(y) {
+				if inside := image.Pt(x, y).In(area); inside && got != scale*p.at(x, y) || !inside && !isNaN(got) {
+					t.Fatalf("pixel (%d, %d), stored as %v, is %v at the scale %v", x, y, p.at(x, y), got, scale)
+				}
+			}
+		}
+		c.Rescale(0.25, filled)
+	}
+}
+
 func TestAFrameDoesNotDependOnTheOnesBefore(t *testing.T) {
 	reused := &Cleaner{Enabled: true}
 	for i, p := range []picture{damaged(0, twoBandsHeight), damaged(1, 120), texture(seeded(2), 150, 120), collimated(seeded(3), 160, 160, 60), damaged(4, 120)} {
@@ -61,4 +88,6 @@ func TestCalibrationFollowsItsFormulaAndFillsFewDeadPixels(t *testing.T) {
 	finest := p.with(func(x, y int, v float32) float32 { return (v - scale*dark.at(x, y)) * gain.at(x, y) }).filled(atEdge, nan)
 	c := &Cleaner{Calibration: &Calibration{Width: width, Dark: dark.pixels, Gain: gain.pixels}}
 	cleanWith(c, p, scale).check(t, "calibrated", interpolatedColumns(finest, thin), finest, 3)
+	c.Calibration = nil
+	cleanWith(c, p, scale).check(t, "the next frame, uncalibrated", p, p, 0)
 }

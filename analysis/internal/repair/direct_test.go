@@ -40,7 +40,7 @@ func TestBitsBehaveLikeBooleans(t *testing.T) {
 }
 
 func TestTheSurveyOfEachBandSumsItsLaplacians(t *testing.T) {
-	p := texture(seeded(0), 70, twoBandsHeight)
+	p := texture(seeded(0), 70, 2*maxBandRows+twoBandsHeight)
 	c := &Cleaner{Enabled: true}
 	c.Begin(kernel.Best, image.Rect(0, 0, p.width, p.height), false)
 	for filled := 0; filled < p.height; {

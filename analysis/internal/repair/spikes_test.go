@@ -74,6 +74,8 @@ func TestPointsOfTheSpecimenAreKept(t *testing.T) {
 	}
 	checkUntouched(t, "single photons", scattered(whiteNoise(r, 160, 160, 0, 0), 2000, 1))
 	checkUntouched(t, "many points on noise", scattered(whiteNoise(r, 160, 160, 100, 1), 300, 200))
+	points := whiteNoise(r, 160, 160, 100, 1).with(func(x, y int, v float32) float32 { return v + 200*float32(count(x%32 == 9 && y%32 == 9)) })
+	checkUntouched(t, "25 points on noise, a few more than are rare", points)
 	// A bead that is both narrow and very bright can pass for a zinger: see cluster.find.
 	for _, bead := range []struct{ sigma, height float64 }{{1.2, 500}, {4, 20000}} {
 		checkUntouched(t, fmt.Sprintf("bead %+v", bead), texture(r, 128, 128).with(func(x, y int, v float32) float32 {
