@@ -12,9 +12,9 @@ type Alert struct {
 	Kind   string `json:"kind"`
 	Active bool   `json:"active"`
 	// Cause is a finding's kind, "specimen", or the alert's own kind. The list is open. It is empty unless Active.
-	Cause string `json:"-"`
+	Cause string `json:"cause,omitempty"`
 	// File is the file whose frame last raised the alert, if it came from one.
-	File string `json:"-"`
+	File string `json:"file,omitempty"`
 	// Since is when Active last changed.
 	Since time.Time `json:"since,omitzero"`
 	Value *float64  `json:"value"`
@@ -45,8 +45,8 @@ type Event struct {
 	AngleDeg     *float64  `json:"angle_deg,omitempty"`
 	ShelvedUntil time.Time `json:"shelved_until,omitzero"`
 	// Cause and File are as in an Alert. A cleared event has the cause that has ended.
-	Cause string `json:"-"`
-	File  string `json:"-"`
+	Cause string `json:"cause,omitempty"`
+	File  string `json:"file,omitempty"`
 	// FrameFile is where the frame that raised the alert is saved.
 	FrameFile string `json:"frame_file,omitempty"`
 }
