@@ -4,13 +4,9 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-
-	algofft "github.com/cwbudde/algo-fft"
 )
 
 const (
-	// levelSide bounds each level's transform.
-	levelSide = 256
 	// cellSide is the side of the squares that share a weight.
 	cellSide = 4
 	// taperedShare of each side of a level fades out. More would waste samples; less lets edges leak.
@@ -18,7 +14,7 @@ const (
 	// varianceFloor, as a share of the median, keeps very quiet cells from taking all the weight.
 	varianceFloor = 0.25
 	// darkShare of the darkest cell's brightness is taken for the camera's offset, which a pattern does not modulate.
-	darkShare = 0.7
+	darkShare = 0.75
 )
 
 // level is the spectrum of one scale of the window.
@@ -34,24 +30,24 @@ type level struct {
 	// noise is the median cell's deviation, were it all white noise, and brightness the mean of the cells.
 	noise, brightness float64
 
+	// emphasis is the square of each cell's brightness above the darkest, which picks out the specimen.
+	emphasis         []float32
 	variance, sample []float32
-	transform        []complex64
-	power            []float32
-	plans            map[[2]int]*algofft.PlanReal2D[float32, complex64]
+	spectrum
 }
 
-// load takes the middle of src, and reports whether that holds anything to measure.
-func (l *level) load(src *plane, binning int) bool {
+// load takes the middle of src, up to a side, and reports whether that holds anything to measure.
+func (l *level) load(src *plane, binning, side int) bool {
 	const leastCells = 6
 	l.binning = binning
-	l.columns, l.rows = min(src.width-2, levelSide)/cellSide, min(src.height-2, levelSide)/cellSide
+	l.columns, l.rows = min(src.width-2, side)/cellSide, min(src.height-2, side)/cellSide
 	if min(l.columns, l.rows) < leastCells {
 		return false
 	}
 	padded := func(cells int) int { return 1 << bits.Len(uint(cells*cellSide-1)) }
 	l.detail.resize(padded(l.columns), padded(l.rows))
 	l.differentiate(src)
-	return l.weigh() && l.takeSpectrum()
+	return l.weigh() && l.transform(&l.detail) == nil
 }
 
 // differentiate fills detail with the Laplacian, which about whitens a specimen, and finds each cell's mean and variance.
@@ -59,12 +55,13 @@ func (l *level) differentiate(src *plane) {
 	l.light, l.variance = resized(l.light, l.columns*l.rows), resized(l.variance, l.columns*l.rows)
 	clear(l.light)
 	clear(l.variance)
-	clear(l.detail.values)
 	width, height := l.columns*cellSide, l.rows*cellSide
+	clear(l.detail.values[height*l.detail.width:])
 	left, top := (src.width-width)/2, (src.height-height)/2
 	for y := range height {
 		above, here, below := src.row(top + y - 1)[left:], src.row(top + y)[left-1:], src.row(top + y + 1)[left:]
 		out, light, variance := l.detail.row(y), l.light[y/cellSide*l.columns:][:l.columns], l.variance[y/cellSide*l.columns:][:l.columns]
+		clear(out[width:])
 		for i := range light {
 			x := i * cellSide
 			a, h, b, o := above[x:x+4:x+4], here[x:x+6:x+6], below[x:x+4:x+4], out[x:x+4:x+4]
@@ -118,23 +115,26 @@ func (l *level) weigh() bool {
 	}
 	zero, dark := min(darkest, 0), min(darkest, darkShare*darkest)
 	unit := float32(math.Sqrt(float64(typical)) / l.brightness)
-	var across, weights [levelSide / cellSide]float32
+	perBrightness := float32(1 / l.brightness)
+	var across, weights [windowSide / cellSide]float32
 	for i := range l.columns {
 		across[i] = taper(i, l.columns)
 	}
-	l.totalLight = 0
+	l.totalLight, l.emphasis = 0, resized(l.emphasis, len(l.light))
 	for j := range l.rows {
 		down := unit * taper(j, l.rows)
 		for i := range l.columns {
 			at := j*l.columns + i
 			if weights[i] = 0; !usable(l.variance[at]) {
-				l.light[at] = 0
+				l.light[at], l.emphasis[at] = 0, 0
 				for y := range cellSide {
 					clear(l.detail.row(j*cellSide + y)[i*cellSide:][:cellSide])
 				}
 				continue
 			}
 			weights[i] = down * across[i] * (l.light[at] - dark) / (l.varianceAround(i, j) + varianceFloor*typical)
+			above := (l.light[at] - darkest) * perBrightness
+			l.emphasis[at] = above * above
 			l.light[at] = weights[i] * (l.light[at] - zero)
 			l.totalLight += cellSide * cellSide * float64(l.light[at])
 		}
@@ -165,38 +165,6 @@ func (l *level) varianceAround(i, j int) float32 {
 func taper(i, n int) float32 {
 	t := min((float32(min(i, n-1-i))+0.5)/(taperedShare*float32(n)), 1)
 	return t * t * (3 - 2*t)
-}
-
-func (l *level) takeSpectrum() bool {
-	size := [2]int{l.detail.height, l.detail.width}
-	if l.plans[size] == nil {
-		plan, err := algofft.NewPlanReal2D32(size[0], size[1])
-		if err != nil {
-			return false
-		}
-		if l.plans == nil {
-			l.plans = map[[2]int]*algofft.PlanReal2D[float32, complex64]{}
-		}
-		l.plans[size] = plan
-	}
-	l.transform = resized(l.transform, l.plans[size].SpectrumLen())
-	if l.plans[size].Forward(l.transform, l.detail.values) != nil {
-		return false
-	}
-	l.power = resized(l.power, len(l.transform))
-	for i, c := range l.transform {
-		l.power[i] = real(c)*real(c) + imag(c)*imag(c)
-	}
-	return true
-}
-
-// powerAt returns the power of any bin, which may lie beyond the half that is stored.
-func (l *level) powerAt(u, v int) float32 {
-	width := l.detail.width
-	if u &= width - 1; u > width/2 {
-		u, v = width-u, -v
-	}
-	return l.power[v&(l.detail.height-1)*(width/2+1)+u]
 }
 
 // median reorders the values.

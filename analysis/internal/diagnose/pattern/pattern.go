@@ -1,8 +1,6 @@
 // Package pattern finds lines that an instrument lays over a picture: grid lines, moiré and banding.
 package pattern
 
-import "math"
-
 // Lines describes a pattern.
 type Lines struct {
 	// PeriodPx is 0 for offsets that vary at random from one row or column to the next.
@@ -15,13 +13,9 @@ type Lines struct {
 	Excess float64
 }
 
-const (
-	leastProminence = 32
-	leastEvenness   = 0.3
-	leastAmplitude  = 0.008
-	mostAmplitude   = 0.5
-	latticeShare    = 0.3
-)
+// A frame of more than largeFrame pixels has its finest level cut to a side of smallSide, which halves the time.
+// Only sparse, dim specimens need the whole window.
+const largeFrame, smallSide = 2 << 20, windowSide / 2
 
 // bands gives the periods, in pixels, that each level is searched for. They overlap, to lose no peak between them.
 var bands = [...]struct{ shortest, longest float64 }{{1, 6}, {5, 14}, {12, 64}}
@@ -34,6 +28,7 @@ type Detector struct {
 	level   level
 	offsets offsetMeter
 	peaks   []peak
+	noise   float64
 }
 
 // Begin starts a frame, and forgets any other.
@@ -44,54 +39,31 @@ func (d *Detector) Row(y int, row []float32) { d.window.add(y, row) }
 
 // End returns the strongest pattern, if there is one.
 func (d *Detector) End() (lines Lines, found bool) {
+	side := windowSide
+	if d.window.frameWidth > largeFrame/max(d.window.frameHeight, 1) {
+		side = smallSide
+	}
 	var offsets Lines
-	d.peaks = d.peaks[:0]
+	d.peaks, d.noise = d.peaks[:0], 0
 	src := &d.window.plane
 	for i, band := range bands {
 		if i > 0 {
 			d.halves[i-1].halve(src, d.scratch[:])
 			src = &d.halves[i-1]
 		}
-		if !d.level.load(src, 1<<i) {
+		if !d.level.load(src, 1<<i, side) {
 			continue
 		}
 		d.peaks = d.level.findPeaks(d.peaks, 1/band.longest, 1/band.shortest)
 		if i == 0 {
-			offsets = d.offsets.measure(src, &d.level)
+			d.noise, offsets = d.level.noise/d.level.brightness, d.offsets.measure(src, &d.level)
 		}
 	}
-	for i := range d.peaks {
-		if l := d.judge(&d.peaks[i]); l.Excess >= 1 && l.Amplitude > lines.Amplitude {
-			lines, found = l, true
-		}
+	if lines = strongest(d.peaks, d.noise); lines.Excess >= 1 {
+		return lines, true
 	}
-	if !found && offsets.Excess >= 1 {
+	if offsets.Excess >= 1 && !hasPeakAt(d.peaks, offsets.AngleDeg) {
 		return offsets, true
 	}
-	return lines, found
-}
-
-func (d *Detector) judge(p *peak) Lines {
-	if p.evenness < leastEvenness || p.amplitude > mostAmplitude || d.inLattice(p) {
-		return Lines{}
-	}
-	return Lines{
-		PeriodPx:  1 / p.frequency(),
-		AngleDeg:  math.Mod(math.Atan2(p.fx, p.fy)*180/math.Pi+360, 180),
-		Amplitude: p.amplitude,
-		Excess:    min(p.prominence/leastProminence, p.amplitude/leastAmplitude),
-	}
-}
-
-// inLattice tells whether a peak has a partner of like strength and frequency in another direction.
-func (d *Detector) inLattice(p *peak) bool {
-	for i := range d.peaks {
-		q := &d.peaks[i]
-		ratio := q.frequency() / p.frequency()
-		sine := math.Abs(p.fx*q.fy-p.fy*q.fx) / (p.frequency() * q.frequency())
-		if sine > 0.1 && ratio > 0.3 && ratio < 2.5 && q.amplitude > latticeShare*p.amplitude && q.prominence > min(20, p.prominence/3) {
-			return true
-		}
-	}
-	return false
+	return Lines{}, false
 }

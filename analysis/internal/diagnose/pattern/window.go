@@ -45,7 +45,7 @@ func halvingGain(f float64) float64 {
 }
 
 // windowSide bounds the part of a frame that is examined, and so the time and the memory.
-const windowSide = 512
+const windowBits, windowSide = 9, 1 << 9
 
 // window keeps one part of a frame. It prefers the middle, but moves to where the frame is not masked or blank.
 type window struct {

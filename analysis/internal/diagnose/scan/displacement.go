@@ -78,10 +78,10 @@ func (s *slipSpectrum) binWidth() int { return transformSize / s.lines }
 
 // floor is the mean of a power around bin k, judged by its median, which a peak does not move.
 func (s *slipSpectrum) floor(power *[bins]float32, k int) float64 {
-	const near, far = 3, 24
+	const near, far = 2, 24
 	step := s.binWidth()
 	s.sample = s.sample[:0]
-	for d := near * step; d <= min(far*step, max(k, 8*step)); d += step {
+	for d := near * step; d <= min(far*step, max(k*2/3, 5*step)); d += step {
 		if k-d > 0 {
 			s.sample = append(s.sample, power[k-d])
 		}
@@ -130,12 +130,12 @@ func (s *slipSpectrum) waveAt(k int) wave {
 	w := wave{
 		period:     transformSize / exact,
 		size:       2 * math.Sqrt(power) / s.gain / differenceGain(exact),
-		prominence: power / s.floor(&s.total, k),
+		prominence: power / max(s.floor(&s.total, k), s.floor(&s.own, k)),
 		coherence:  float64(s.shared[k] / s.own[k]),
 		lattice:    float64(s.gainPower[k]) / s.floor(&s.gainPower, k),
 		share:      math.Sqrt(float64(s.gainPower[k]) / power),
 	}
-	if k >= bins-1-s.binWidth()/2 {
+	if k >= bins-1-3*s.binWidth() {
 		w.period, w.prominence = 2, w.prominence/2
 	}
 	return w

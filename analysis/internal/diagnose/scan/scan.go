@@ -77,7 +77,14 @@ func (d *Detector) findDisplacement(s *samples) Fault {
 		return Fault{}
 	}
 	w := d.spectrum.strongestWave()
-	periodic := Fault{Kind: Ripple, SizePx: w.size, PeriodPx: w.period, Excess: min(w.prominence/25, w.size/0.25)}
+	least := 0.35
+	if w.coherence < 2 {
+		least = 0.6
+	}
+	periodic := Fault{Kind: Ripple, SizePx: w.size, PeriodPx: w.period, Excess: min(w.prominence/13, w.size/least, w.size*differenceGain(transformSize/w.period)/0.1, w.coherence/1)}
+	if w.lattice > 15 && w.share > 0.7 {
+		return Fault{}
+	}
 	if w.period == 2 {
 		periodic.Kind, periodic.PeriodPx = Comb, 0
 	}
@@ -85,10 +92,10 @@ func (d *Detector) findDisplacement(s *samples) Fault {
 		return periodic
 	}
 	n := d.spectrum.randomPart()
-	return Fault{Kind: Jitter, SizePx: n.size, Excess: min(n.significance/7, n.size/0.3)}
+	return Fault{Kind: Jitter, SizePx: n.size, Excess: min(n.significance/5, n.size/0.35)}
 }
 
 func (d *Detector) findStreaks(s *samples) Fault {
 	a, b := d.streaks.count(s)
-	return Fault{Kind: Streaks, Excess: float64(max(a, b)) / float64(5+2*min(a, b))}
+	return Fault{Kind: Streaks, Excess: float64(max(a, b)) / float64(max(5, s.lines()/64)+2*min(a, b))}
 }

@@ -38,15 +38,15 @@ type slips struct {
 // measure reports whether the samples hold enough to go on with.
 func (s *slips) measure(from *samples) bool {
 	const leastPieces, leastLines = 3, 48
-	s.pieces, s.lines = from.pieces, from.lines()-1
+	s.pieces, s.lines = from.pieces, from.lines()-2
 	if s.pieces < leastPieces || s.lines < leastLines {
 		return false
 	}
 	s.sample = s.sample[:0]
 	for y := range s.lines {
-		upper, lower := from.line(y), from.line(y+1)
+		a, b, c := from.line(y), from.line(y+1), from.line(y+2)
 		for p := range s.pieces {
-			s.score[p][y], s.gain[p][y], s.variance[p][y] = compare((*piece)(upper[p*pieceSamples:]), (*piece)(lower[p*pieceSamples:]))
+			s.score[p][y], s.gain[p][y], s.variance[p][y] = compare((*piece)(a[p*pieceSamples:]), (*piece)(b[p*pieceSamples:]), (*piece)(c[p*pieceSamples:]))
 		}
 		if v := s.variance[y/4%s.pieces][y]; y%4 == 0 && v > 0 {
 			s.sample = append(s.sample, v)
@@ -63,22 +63,30 @@ func (s *slips) measure(from *samples) bool {
 	return true
 }
 
+var NoiseGain float32 = 1.0 / 32
+
 type piece [pieceSamples]float32
 
+// ramp is the sum of a piece's central differences.
+func (p *piece) ramp() float32 { return (p[pieceSamples-1] - p[0]) + (p[pieceSamples-2] - p[1]) }
+
 // compare returns zeros if a sample is missing. It removes the mean of gy, so that a brighter line is not a displaced one.
-func compare(a, b *piece) (score, gain, variance float32) {
+func compare(a, b, c *piece) (score, gain, variance float32) {
 	const n = pieceSamples - 2
 	var sum float32
+	before, gy := b[0]-a[0], b[1]-a[1]
 	for i := 1; i <= n; i++ {
-		ga, gb, gy := a[i+1]-a[i-1], b[i+1]-b[i-1], b[i]-a[i]
-		score += (ga + gb) * gy
-		gain += ga * gb
+		ga, gb, gc, after := a[i+1]-a[i-1], b[i+1]-b[i-1], c[i+1]-c[i-1], b[i+1]-a[i+1]
+		// Simpson's rule smooths gy as much as the wide difference does gx.
+		score += (ga + gb) * (before + after + 4*gy)
+		gain += ga * (gb + gc)
 		variance += gy * gy
 		sum += gy
+		before, gy = gy, after
 	}
-	rampA, rampB := (a[n+1]-a[0])+(a[n]-a[1]), (b[n+1]-b[0])+(b[n]-b[1])
+	rampA, rampB, rampC := a.ramp(), b.ramp(), c.ramp()
 	// The differences span four pixels.
-	score, gain, variance = (score-(rampA+rampB)*sum*(1.0/n))*(1.0/8), (gain-rampA*rampB*(1.0/n))*(1.0/16), variance-sum*sum*(1.0/n)
+	score, gain, variance = (score*(1.0/6)-(rampA+rampB)*sum*(1.0/n))*(1.0/8), (gain-rampA*(rampB+rampC)*(1.0/n))*(1.0/32), variance-sum*sum*(1.0/n)
 	if !(variance > 0 && variance+gain*gain/variance <= math.MaxFloat32) {
 		return 0, 0, 0
 	}
@@ -87,10 +95,13 @@ func compare(a, b *piece) (score, gain, variance float32) {
 
 // weigh divides by the variance nearby, so that a few strong edges do not decide.
 func (s *slips) weigh(p int, floor float32) {
-	var sums runningSums
-	sums.fill(s.variance[p][:s.lines])
+	var variances, gains runningSums
+	variances.fill(s.variance[p][:s.lines])
+	gains.fill(s.gain[p][:s.lines])
 	for y := range s.lines {
-		weight := 1 / (sums.around(y, weightReach)*(1.0/(2*weightReach+1)) + floor)
+		variance := variances.around(y, weightReach) + (2*weightReach+1)*floor
+		gain := max(gains.around(y, weightReach), 0)
+		weight := (2*weightReach + 1) * gain / ((gain + variance*NoiseGain) * variance)
 		s.score[p][y] *= weight
 		s.gain[p][y] *= weight
 	}

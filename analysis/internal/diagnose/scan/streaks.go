@@ -60,7 +60,7 @@ func (c *streakCounter) count(s *samples) (forwards, backwards int) {
 	return forwards, backwards
 }
 
-var LeastOfRange, LeastOfNoise float32 = 0.04, 3
+var LeastOfRange, LeastOfNoise float32 = 0.06, 3
 
 // leastStep is the least difference between two lines at which a tail starts.
 func (c *streakCounter) leastStep(s *samples) (least float32, found bool) {
