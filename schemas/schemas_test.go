@@ -18,7 +18,6 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
-	"isograin/internal/config"
 	"isograin/internal/daemon"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
@@ -168,7 +167,7 @@ func TestWhatTheDaemonPublishesIsValid(t *testing.T) {
 	testkit.WriteFile(t, dir, "odd/1 tiny.pgm", []byte("P5 2 2 255\nabcd"))
 	testkit.WriteFile(t, dir, "odd/2 flat.pgm", append([]byte("P5 64 64 255\n"), make([]byte, 64*64)...))
 	testkit.WriteFile(t, dir, "odd/3 noise.pgm", testkit.PGM(2))
-	cfg, err := config.Load(testkit.WriteFile(t, dir, "box.toml", fmt.Appendf(nil, configuration, testkit.FreeAddress(t))))
+	cfg, err := daemon.LoadConfig(testkit.WriteFile(t, dir, "box.toml", fmt.Appendf(nil, configuration, testkit.FreeAddress(t))))
 	testkit.Must(t, err)
 	daemon, err := daemon.New(cfg, log.Logger())
 	testkit.Must(t, err)

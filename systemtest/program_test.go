@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"isograin/internal/device/devicetest"
+	"isograin/internal/driver/devicetest"
 	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	"isograin/internal/device/devicetest"
+	"isograin/internal/driver/devicetest"
 	"isograin/internal/testkit"
 )
 

@@ -18,7 +18,7 @@ import (
 	"testing"
 	"time"
 
-	"isograin/internal/device/devicetest"
+	"isograin/internal/driver/devicetest"
 	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )

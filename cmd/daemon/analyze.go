@@ -11,9 +11,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"isograin/analysis"
-	"isograin/internal/codec"
 	"isograin/internal/config/methods"
-	"isograin/internal/message/result"
+	"isograin/internal/process"
 	"isograin/internal/process/maskfile"
 )
 
@@ -40,7 +39,7 @@ func newAnalyzeCommand() *cobra.Command {
 			if err := flags.completeOptions(cmd.Flags()); err != nil {
 				return err
 			}
-			return flags.batch(cmd, newAnalyzingTester).run(paths)
+			return flags.batch(cmd).run(paths)
 		},
 	}
 	set := cmd.Flags()
@@ -73,9 +72,9 @@ func (f *analyzeFlags) addCommon(set *pflag.FlagSet) {
 	f.repairs.add(set)
 }
 
-func (f *analyzeFlags) batch(cmd *cobra.Command, newTester func(analysis.Options) (tester, error)) *batch {
+func (f *analyzeFlags) batch(cmd *cobra.Command) *batch {
 	report := newReport(cmd.OutOrStdout(), cmd.ErrOrStderr(), f.json, f.scales)
-	return &batch{options: f.options, report: report, files: f.files, newTester: newTester}
+	return &batch{settings: process.Settings{Analysis: f.options}, report: report, files: f.files}
 }
 
 // completeOptions adds the flags that need parsing, and checks the whole.
@@ -93,7 +92,7 @@ func (f *analyzeFlags) completeOptions(set *pflag.FlagSet) error {
 		}
 	}
 	if f.mask != "" {
-		if f.options.Mask, err = maskfile.Load(f.mask); err != nil {
+		if f.options.Mask, err = maskfile.Load(f.mask, analysis.NewMask); err != nil {
 			return err
 		}
 	}
@@ -101,17 +100,6 @@ func (f *analyzeFlags) completeOptions(set *pflag.FlagSet) error {
 		return err
 	}
 	return f.options.Validate()
-}
-
-func newAnalyzingTester(options analysis.Options) (tester, error) {
-	analyzer, err := analysis.New(options)
-	var outcome analysis.Result
-	return func(_ string, page codec.Page) (result.Record, error) {
-		if err := analyzer.Analyze(page.Frame, &outcome); err != nil {
-			return result.Record{}, err
-		}
-		return result.New(page.Frame, &outcome), nil
-	}, err
 }
 
 func parseROI(text string) (image.Rectangle, error) {

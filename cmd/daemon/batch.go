@@ -4,42 +4,41 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"runtime"
 
-	"isograin/analysis"
 	"isograin/internal/codec"
+	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
+	"isograin/internal/process"
 )
 
 // maxWaiting is how many of a file's results may wait for earlier files to be printed.
 const maxWaiting = 1024
 
-// batch takes files through analysers, several at once, and into a report in order.
+// batch takes files through processors, several at once, and into a report in order.
 type batch struct {
-	options analysis.Options
-	report  *report
-	files   fileFlags
-	// newTester makes what one thread uses. The options have its share of the threads.
-	newTester func(analysis.Options) (tester, error)
-	// inSequence is for a tester that must see every frame, in order.
+	report *report
+	files  fileFlags
+	// settings are those of every processor, but for the threads, which are shared out, and the sink.
+	settings process.Settings
+	// equip, unless nil, adds to the settings of one worker's processor.
+	equip func(*process.Settings, *batchWorker)
+	// inSequence is for a processor that must see every frame, in order.
 	inSequence bool
 }
 
-// tester reads a page's pixels and returns its record.
-type tester func(path string, page codec.Page) (result.Record, error)
-
-// finding is a page's record, or else a trouble with the page or its file.
-type finding struct {
+// pageOutput is a page's record with the events that it caused, or else a trouble with the page or its file.
+type pageOutput struct {
 	record *result.Record
+	events []payload.Event
 	err    error
 }
 
-// job is one file on its way. Its findings are closed when it is done.
+// job is one file on its way. Its outputs are closed when it is done.
 type job struct {
 	input
-	findings chan finding
+	outputs chan pageOutput
 }
 
 // input is a file to test. One that a folder supplied may turn out to be no image.
@@ -51,31 +50,28 @@ type input struct {
 func (b *batch) run(paths []string) error { return b.runInputs(b.expand(paths)) }
 
 func (b *batch) runInputs(inputs []input) error {
-	idle, err := b.testers(len(inputs))
-	if err != nil {
-		return err
-	}
+	idle := b.workers(len(inputs))
 	ctx, stop := context.WithCancel(context.Background())
 	defer stop()
 	jobs := make(chan job, 2*cap(idle))
 	go func() {
 		defer close(jobs)
 		for _, in := range inputs {
-			test, j := <-idle, job{in, make(chan finding, maxWaiting)}
+			worker, j := <-idle, job{in, make(chan pageOutput, maxWaiting)}
 			if ctx.Err() != nil {
 				return
 			}
 			go func() {
-				j.analyze(ctx, b.files.Options, test)
-				close(j.findings)
-				idle <- test
+				worker.processFile(ctx, j, b.files.Options)
+				close(j.outputs)
+				idle <- worker
 			}()
 			jobs <- j
 		}
 	}()
 	b.report.begin(len(inputs))
 	for j := range jobs {
-		for found := range j.findings {
+		for found := range j.outputs {
 			if b.print(j.input, found); b.report.broken != nil {
 				stop()
 			}
@@ -85,31 +81,31 @@ func (b *batch) runInputs(inputs []input) error {
 	return b.report.end()
 }
 
-// testers shares the threads out. Whole files keep cores busier than parts of
+// workers shares the threads out. Whole files keep cores busier than parts of
 // a frame do, since decoding is serial.
-func (b *batch) testers(files int) (chan tester, error) {
+func (b *batch) workers(files int) chan *batchWorker {
 	if b.inSequence {
 		files = 1
 	}
-	options := b.options
-	threads := cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
-	idle := make(chan tester, max(min(threads, runtime.GOMAXPROCS(0), files), 1))
-	options.Threads = threads / cap(idle)
+	threads := cmp.Or(b.settings.Analysis.Threads, runtime.GOMAXPROCS(0))
+	idle := make(chan *batchWorker, max(min(threads, runtime.GOMAXPROCS(0), files), 1))
 	for range cap(idle) {
-		test, err := b.newTester(options)
-		if err != nil {
-			return nil, err
+		settings, worker := b.settings, new(batchWorker)
+		settings.Analysis.Threads, settings.Sink = threads/cap(idle), worker
+		if b.equip != nil {
+			b.equip(&settings, worker)
 		}
-		idle <- test
+		worker.processor = process.New(settings)
+		idle <- worker
 	}
-	return idle, nil
+	return idle
 }
 
-func (b *batch) print(in input, found finding) {
+func (b *batch) print(in input, found pageOutput) {
 	switch {
 	case b.report.broken != nil:
 	case found.err == nil:
-		b.report.add(*found.record)
+		b.report.add(*found.record, found.events)
 	case in.inFolder && codec.IsStray(in.path, found.err):
 		b.report.skip(b.files.Name(in.path), found.err)
 	default:
@@ -135,28 +131,4 @@ func (b *batch) expand(paths []string) (inputs []input) {
 		}
 	}
 	return inputs
-}
-
-// analyze sends a finding for each page. A page that fails does not stop the later ones.
-func (j job) analyze(ctx context.Context, files codec.Options, test tester) {
-	name := files.Name(j.path)
-	err := files.EachPage(j.path, func(page codec.Page) error {
-		record, err := test(j.path, page)
-		if err != nil && page.Index > 0 {
-			err = fmt.Errorf("page %d: %w", page.Index, err)
-		}
-		switch {
-		case errors.Is(err, codec.ErrTruncated):
-			return err
-		case err != nil:
-			j.findings <- finding{err: err}
-		default:
-			record.SetFile(name, page.Index)
-			j.findings <- finding{record: &record}
-		}
-		return ctx.Err()
-	})
-	if err != nil {
-		j.findings <- finding{err: err}
-	}
 }

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/spf13/cobra"
+	"isograin/internal/daemon"
 
-	"isograin/internal/config"
+	"github.com/spf13/cobra"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -20,11 +20,11 @@ func newCheckCommand() *cobra.Command {
 			if configFile == "" {
 				return errors.New("give the file to check with --config FILE")
 			}
-			cfg, err := config.Load(configFile)
+			cfg, err := daemon.LoadConfig(configFile)
 			if err != nil {
 				return err
 			}
-			for _, warning := range machineWarnings(cfg) {
+			for _, warning := range daemon.MachineWarnings(cfg) {
 				fmt.Fprintln(cmd.ErrOrStderr(), "isograin: warning:", warning)
 			}
 			text, err := cfg.TOML()

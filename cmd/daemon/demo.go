@@ -13,6 +13,7 @@ import (
 
 	"isograin/internal/config"
 	"isograin/internal/daemon"
+	"isograin/internal/daemon/kind/simulator"
 	"isograin/internal/message/topic"
 	"isograin/internal/simulate"
 	"isograin/transport"
@@ -37,17 +38,19 @@ func demoConfig() config.Config {
 	cfg := config.Default()
 	cfg.Device, cfg.StateDir, cfg.Web.Optional = "demo", "", false
 	for _, scene := range []string{"cells", "fibres", "tissue"} {
-		source := config.NewSource(scene, config.Simulator)
-		source.FPS, source.Segmentation.On = 1, scene == "tissue"
-		source.Microscope.SetScene(scene)
+		source := daemon.NewSource(scene, "simulator")
+		simulated(source).FPS, source.Segmentation.On = 1, scene == "tissue"
+		simulated(source).Microscope.SetScene(scene)
 		cfg.Sources = append(cfg.Sources, source)
 	}
 	// Smaller and faster, so that the baseline is learnt and a fault shown before a newcomer leaves.
-	cells := &cfg.Sources[0]
+	cells := simulated(cfg.Sources[0])
 	cells.FPS, cells.Microscope.Width, cells.Microscope.Height = 4, 384, 384
 	cells.Microscope.Faults = simulate.Faults{Names: []string{"all"}, Every: 48, Frames: 20}
 	return cfg
 }
+
+func simulated(source config.Source) *simulator.Settings { return source.Origin.(*simulator.Settings) }
 
 // openDemo takes other ports for those that are busy.
 func openDemo(cfg config.Config, stderr io.Writer, log *slog.Logger) (*daemon.Daemon, error) {
@@ -78,7 +81,7 @@ func runDemo(ctx context.Context, cfg config.Config, stdout, stderr io.Writer, l
 	if err != nil {
 		return failure{err}
 	}
-	cells, fibres := cfg.Sources[0], cfg.Sources[1]
+	cells, fibres := simulated(cfg.Sources[0]), simulated(cfg.Sources[1])
 	fmt.Fprintf(stderr, demoIntroduction, fibres.Microscope.AngleDeg, float64(cells.Microscope.Faults.Every)/cells.FPS, daemon.PageURL(), host, port)
 
 	running, stop := context.WithCancelCause(ctx)

@@ -24,7 +24,7 @@ type demoPace struct{ step, next uint64 }
 func newDemoPrinter(out io.Writer, sources []config.Source) demoPrinter {
 	p := demoPrinter{out, map[string]*demoPace{}}
 	for _, source := range sources {
-		p.sources[source.Name] = &demoPace{step: uint64(source.FPS)}
+		p.sources[source.Name] = &demoPace{step: uint64(simulated(source).FPS)}
 	}
 	return p
 }

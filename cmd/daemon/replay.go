@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,9 +12,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"isograin/analysis"
-	"isograin/internal/codec"
 	"isograin/internal/config"
-	"isograin/internal/message/result"
+	"isograin/internal/daemon"
+	"isograin/internal/process"
 )
 
 type replayFlags struct {
@@ -37,15 +38,7 @@ func newReplayCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			log := &replayLog{out: cmd.OutOrStdout()}
-			flags.options, flags.files.Options = source.Analysis, source.Files
-			b := flags.batch(cmd, func(options analysis.Options) (tester, error) { return newReplayingTester(source, options, log) })
-			if b.inSequence = true; !flags.json {
-				b.report.stdout, log.waiting = log, map[int]string{}
-			}
-			err = b.run(paths)
-			log.sumUp(cmd.ErrOrStderr())
-			return err
+			return flags.replay(cmd, source, paths)
 		},
 	}
 	set := cmd.Flags()
@@ -56,9 +49,28 @@ func newReplayCommand() *cobra.Command {
 	return cmd
 }
 
-// resolve returns the source whose settings apply.
+func (f *replayFlags) replay(cmd *cobra.Command, source config.Source, paths []string) error {
+	f.options = source.Analysis
+	b := f.batch(cmd)
+	b.inSequence, b.settings.Numbered, b.report.alerts = true, true, new(alertSummary)
+	summary := b.report.alerts
+	b.equip = func(settings *process.Settings, worker *batchWorker) {
+		if source.Alerts.Enabled {
+			// There is no need of a clock, as the rules on the picture count frames.
+			settings.Alerts = daemon.NewAlerts(source, worker, func() time.Time { return time.Time{} })
+			summary.monitor, summary.ResultSink, settings.Sink = settings.Alerts.Monitor, worker, summary
+		}
+	}
+	err := b.run(paths)
+	if source.Alerts.Enabled && b.report.frames > 0 {
+		summary.print(cmd.ErrOrStderr(), f.json)
+	}
+	return err
+}
+
+// resolve returns the source whose settings apply, and completes the flags on files from it.
 func (f *replayFlags) resolve(set *pflag.FlagSet) (config.Source, error) {
-	source := config.NewSource("replay", config.File)
+	source := daemon.NewSource("replay", "file")
 	if !set.Changed("config") {
 		if set.Changed("source") {
 			return source, errors.New("--source names a source of a configuration; give that with --config")
@@ -66,10 +78,10 @@ func (f *replayFlags) resolve(set *pflag.FlagSet) (config.Source, error) {
 		if err := f.completeOptions(set); err != nil {
 			return source, err
 		}
-		if source.Analysis, source.Files, source.MaskFile = f.options, f.files.Options, f.mask; f.mask == "" {
+		if source.Analysis, source.MaskFile = f.options, f.mask; f.mask == "" {
 			return source, nil
 		}
-		err := source.LoadAlertMask()
+		err := daemon.LoadMask(&source)
 		return source, err
 	}
 	var errs []error
@@ -85,16 +97,14 @@ func (f *replayFlags) resolve(set *pflag.FlagSet) (config.Source, error) {
 	if set.Changed("threads") {
 		source.Analysis.Threads = f.options.Threads
 	}
-	if set.Changed("channel") {
-		source.Files.Channel = f.files.Channel
-	}
-	source.Files.HideNames = source.Files.HideNames || f.files.HideNames
+	files := daemon.SpecOf(source).Files
+	f.files.Channel, f.files.HideNames = cmp.Or(f.files.Channel, files.Channel), f.files.HideNames || files.HideNames
 	return source, source.Analysis.Validate()
 }
 
 // loadSource returns the first source if name is empty.
 func loadSource(path, name string) (config.Source, error) {
-	cfg, err := config.Load(path)
+	cfg, err := daemon.LoadConfig(path)
 	if err != nil {
 		return config.Source{}, err
 	}
@@ -106,27 +116,4 @@ func loadSource(path, name string) (config.Source, error) {
 		names = append(names, source.Name)
 	}
 	return config.Source{}, fmt.Errorf("--source: %s has no source %q, only %s", path, name, strings.Join(names, ", "))
-}
-
-// newReplayingTester needs no clock, as the rules on the picture count frames.
-func newReplayingTester(source config.Source, options analysis.Options, log *replayLog) (tester, error) {
-	analyze, err := analysis.New(options)
-	meter, monitor := source.NewMeter(), source.NewMonitor(time.Time{})
-	var outcome analysis.Result
-	var frames uint64
-	return func(_ string, page codec.Page) (result.Record, error) {
-		seq := frames
-		frames++
-		if err := analyze.Analyze(meter.Watch(page.Frame), &outcome); err != nil {
-			return result.Record{}, err
-		}
-		record := result.New(page.Frame, &outcome)
-		record.Seq, record.Alerts = &seq, []string{}
-		if !source.Alerts.Enabled {
-			return record, nil
-		}
-		log.note(seq, monitor.Observe(time.Time{}, meter.Measures(), &outcome), monitor.Learning())
-		record.Alerts = monitor.Active()
-		return record, nil
-	}, err
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"isograin/analysis"
+	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 )
 
@@ -16,6 +17,8 @@ type report struct {
 	stdout, stderr io.Writer
 	json, scales   bool
 	progress       *progressBar
+	// alerts is nil unless the command reports on alerts.
+	alerts *alertSummary
 
 	verdicts                           map[analysis.Verdict]int
 	files, filesDone, frames, failures int
@@ -44,7 +47,13 @@ func (r *report) showProgress() {
 	r.progress.show(r.filesDone, r.files, fmt.Sprintf("%d/%s, %s", r.filesDone, count(r.files, "file"), count(r.frames, "frame")))
 }
 
-func (r *report) add(record result.Record) {
+func (r *report) add(record result.Record, events []payload.Event) {
+	if r.alerts != nil && record.Alerts == nil {
+		record.Alerts = []string{}
+	}
+	for _, event := range events {
+		r.alerts.add(event)
+	}
 	r.frames++
 	r.verdicts[record.Verdict]++
 	r.progress.clear()
@@ -58,6 +67,9 @@ func (r *report) add(record result.Record) {
 			lines = append(lines, record.ScaleLines()...)
 		}
 		lines = append(lines, record.TestLines()...)
+		for _, event := range events {
+			lines = append(lines, fmt.Sprintf("%s %s: %s", event.Event, event.Kind, event.Message))
+		}
 		_, r.broken = fmt.Fprintln(r.stdout, strings.Join(lines, "\n  "))
 	}
 	r.showProgress()

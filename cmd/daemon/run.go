@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"isograin/internal/config"
+	"isograin/internal/daemon"
 	"isograin/internal/daemon/service"
 )
 
@@ -57,7 +57,7 @@ func runDaemon(ctx context.Context, configFile string, log *slog.Logger) error {
 	reloads := make(chan os.Signal, 1)
 	signal.Notify(reloads, syscall.SIGHUP)
 	defer signal.Stop(reloads)
-	cfg, err := config.Load(configFile)
+	cfg, err := daemon.LoadConfig(configFile)
 	if err != nil {
 		return err
 	}

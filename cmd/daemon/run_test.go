@@ -91,7 +91,7 @@ func demoOnBusyPort(t *testing.T) config.Config {
 
 func TestDemoTakesOtherPortsAndShowsResultsAndAlerts(t *testing.T) {
 	cfg, stdout, stderr := demoOnBusyPort(t), testkit.NewOutput(t), testkit.NewOutput(t)
-	cfg.Sources[0].FPS = 40
+	simulated(cfg.Sources[0]).FPS = 40
 	var err error
 	stop := testkit.Go(t, func(ctx context.Context) { err = runDemo(ctx, cfg, stdout, stderr, stderr.Logger()) })
 	for _, text := range []string{"fibres #0: anisotropic", "cells #0: isotropic", "% oriented", "cells: defocus RAISED", "cells: defocus CLEARED"} {

@@ -11,10 +11,11 @@ import (
 
 	"isograin/analysis"
 	"isograin/grey"
-	"isograin/internal/codec"
 	"isograin/internal/config/methods"
 	"isograin/internal/durable"
+	"isograin/internal/framesource"
 	"isograin/internal/message/result"
+	"isograin/internal/process"
 	"isograin/internal/render/mapfiles"
 )
 
@@ -64,13 +65,14 @@ func (f *segmentFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	f.methods = []string{f.method}
 	f.segmenting.Method = methods.Parse(f.methods)[0]
-	if _, err := analysis.NewSegmenter(analysis.DefaultOptions(), f.segmenting); err != nil {
+	if err := methods.CheckSegmenting(f.segmenting); err != nil {
 		return err
 	}
 	if err := f.completeOptions(cmd.Flags()); err != nil {
 		return err
 	}
-	b := f.batch(cmd, f.newTester)
+	b := f.batch(cmd)
+	b.settings.Segmenting = &f.segmenting
 	if f.out == "" {
 		return b.run(paths)
 	}
@@ -84,6 +86,9 @@ func (f *segmentFlags) run(cmd *cobra.Command, paths []string) error {
 		if f.stems.replaces(path, f.extras) {
 			return fmt.Errorf("an output would replace the input %s; give --out another folder", result.Printable(f.files.Name(path)))
 		}
+	}
+	b.equip = func(settings *process.Settings, _ *batchWorker) {
+		settings.Observers = []process.Observer{&mapWriter{stems: f.stems, extras: f.extras}}
 	}
 	return b.runInputs(inputs)
 }
@@ -108,33 +113,26 @@ func tidyOnSignal(dir string) (release func()) {
 	}
 }
 
-func (f *segmentFlags) newTester(options analysis.Options) (tester, error) {
-	segmenter, err := analysis.NewSegmenter(options, f.segmenting)
-	var outcome analysis.Result
-	var found analysis.Segmentation
-	segment := func(frame grey.Frame, visit func(*analysis.MapRow)) (result.Record, error) {
-		if err := segmenter.Segment(frame, &outcome, &found, visit); err != nil {
-			return result.Record{}, err
-		}
-		record := result.New(frame, &outcome)
-		record.Segmentation = result.NewSegmentation(&found)
-		return record, nil
+// mapWriter is the process.Observer that writes each frame's files.
+type mapWriter struct {
+	stems  *stems
+	extras mapfiles.Extras
+
+	stem  string
+	files *mapfiles.Set
+}
+
+func (w *mapWriter) Begin(frame framesource.Frame) (watched grey.Frame, takeRow func(*analysis.MapRow), err error) {
+	w.stem = w.stems.of(frame.Path, frame.Page)
+	w.files, watched, err = mapfiles.Begin(w.stem, frame.Frame, w.extras)
+	return watched, w.files.Row, err
+}
+
+func (w *mapWriter) End(_ *analysis.Result, record *result.Record) error {
+	defer w.files.Discard()
+	if record == nil {
+		return nil
 	}
-	return func(path string, page codec.Page) (result.Record, error) {
-		if f.stems == nil {
-			return segment(page.Frame, nil)
-		}
-		stem := f.stems.of(path, page.Index)
-		files, frame, err := mapfiles.Begin(stem, page.Frame, f.extras)
-		defer files.Discard()
-		if err != nil {
-			return result.Record{}, err
-		}
-		record, err := segment(frame, files.Row)
-		if err != nil {
-			return record, err
-		}
-		record.Segmentation.Output = stem
-		return record, files.Finish(record.Segmentation)
-	}, err
+	record.Segmentation.Output = w.stem
+	return w.files.Finish(record.Segmentation)
 }

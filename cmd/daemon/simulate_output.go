@@ -40,7 +40,7 @@ func listFaults(faults simulate.Faults, pages int) (list []savedFault) {
 	for page := faults.Every; len(faults.Names) > 0 && page < pages; page += faults.Every {
 		name, angleDeg := faults.At(page)
 		fault := savedFault{Name: name, FirstPage: page, LastPage: page + min(faults.Frames, pages-page) - 1}
-		if name == simulate.Astigmatism || name == simulate.Motion {
+		if simulate.HasDirection(name) {
 			fault.AngleDeg = &angleDeg
 		}
 		if name != "" {

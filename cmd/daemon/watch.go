@@ -65,8 +65,8 @@ func watch(ctx context.Context, broker transport.Endpoint, stdout, stderr io.Wri
 	return watchAsLines(ctx, broker, stdout, stderr)
 }
 
-// follow feeds the board until ctx ends. It calls linked with nil on each subscription, and with the cause of each failure.
-func follow(ctx context.Context, broker transport.Endpoint, fleet *latest.Board, linked func(error)) {
+// follow feeds the store until ctx ends. It calls linked with nil on each subscription, and with the cause of each failure.
+func follow(ctx context.Context, broker transport.Endpoint, fleet *latest.Store, linked func(error)) {
 	transport.Subscriber{
 		Broker: broker, Filters: latest.FleetFilters, AtMostOnce: true, OnSubscribe: linked, Log: slog.New(slog.DiscardHandler),
 		Receive: func(m transport.Message) { fleet.Put(m.Topic, m.Payload) }, OnOversize: fleet.Ignore,

@@ -15,9 +15,9 @@ import (
 func watchAsLines(ctx context.Context, broker transport.Endpoint, stdout, stderr io.Writer) error {
 	running, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	fleet := latest.NewFleet(func(news latest.News) {
+	fleet := latest.NewFleet(func(update latest.Update) {
 		now := time.Now()
-		if _, err := fmt.Fprintln(stdout, now.Format(time.RFC3339), newsLine(news, now)); err != nil {
+		if _, err := fmt.Fprintln(stdout, now.Format(time.RFC3339), updateLine(update, now)); err != nil {
 			stop(err)
 		}
 	})
@@ -45,19 +45,19 @@ func noBrokerText(address string, err error) string {
 	return fmt.Sprintf("not connected to %s, still trying: %s", address, result.Printable(err.Error()))
 }
 
-func newsLine(news latest.News, now time.Time) string {
-	label := sourceLabel(news.Device, news.Source)
+func updateLine(update latest.Update, now time.Time) string {
+	label := sourceLabel(update.Device, update.Source)
 	switch {
-	case news.Result != nil:
-		record := *news.Result
+	case update.Result != nil:
+		record := *update.Result
 		record.Source = label
 		return record.Summary()
-	case news.Alert != nil:
-		return label + ": " + alertText(*news.Alert, now)
-	case news.Event != nil:
-		return label + ": event: " + eventText(*news.Event, time.RFC3339)
+	case update.Alert != nil:
+		return label + ": " + alertText(*update.Alert, now)
+	case update.Event != nil:
+		return label + ": event: " + eventText(*update.Event, time.RFC3339)
 	}
-	return label + ": " + news.Status + result.Printable(news.Problem)
+	return label + ": " + update.Status + result.Printable(update.Problem)
 }
 
 func sourceLabel(device, source string) string {

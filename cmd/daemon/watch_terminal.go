@@ -117,7 +117,7 @@ func watchOnScreen(ctx context.Context, broker transport.Endpoint, in, out *os.F
 		go readKeys(ctx, in, keys)
 	}
 
-	fleet := latest.NewFleet(func(latest.News) {})
+	fleet := latest.NewFleet(func(latest.Update) {})
 	var outage atomic.Value
 	outage.Store("connecting to " + broker.Address)
 	following.Go(func() {

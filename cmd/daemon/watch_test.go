@@ -15,8 +15,8 @@ import (
 const watchedResult = `{"schema":1,"seq":7,"verdict":"anisotropic","method":"contrast","p":1e-9,"strength":0.5,"angle_deg":30,"angle_ci_deg":2}`
 
 // watchedFleet has n healthy boxes, whose names come from the format.
-func watchedFleet(n int, format string) *latest.Board {
-	fleet := latest.NewFleet(func(latest.News) {})
+func watchedFleet(n int, format string) *latest.Store {
+	fleet := latest.NewFleet(func(latest.Update) {})
 	for i := range n {
 		box := "isograin/" + fmt.Sprintf(format, i)
 		fleet.Put(box+"/status", []byte("online"))
@@ -25,7 +25,7 @@ func watchedFleet(n int, format string) *latest.Board {
 	return fleet
 }
 
-func (v *fleetView) screenOf(fleet *latest.Board) string {
+func (v *fleetView) screenOf(fleet *latest.Store) string {
 	return strings.Join(v.rows(fleet.Snapshot(), fleet.Events(), ""), "\n")
 }
 
@@ -77,7 +77,7 @@ func TestWatchShortensALongNameToKeepTheLastColumn(t *testing.T) {
 }
 
 // putHostile puts text that would steer a terminal into every field that is shown.
-func putHostile(fleet *latest.Board) {
+func putHostile(fleet *latest.Store) {
 	const hostile = "\x1b]0;x\a\x1b[2J\r\n\u009b31m\u202e\t顕微鏡e\u0301"
 	text, _ := json.Marshal(hostile)
 	box := "isograin/" + hostile + "\xff/"
@@ -118,7 +118,7 @@ func TestWatchKeepsAnyTextWithinAnyWindow(t *testing.T) {
 
 func TestWatchLines(t *testing.T) {
 	var lines []string
-	fleet := latest.NewFleet(func(news latest.News) { lines = append(lines, newsLine(news, time.Now())) })
+	fleet := latest.NewFleet(func(update latest.Update) { lines = append(lines, updateLine(update, time.Now())) })
 	for _, c := range [][3]string{
 		{"status", "online", "box: online"},
 		{"cam/result", watchedResult, "box/cam #7: anisotropic at 30.0° ± 2.0° (strength 0.50, p = 1e-09)"},

@@ -1,14 +1,10 @@
 package config
 
 import (
-	"fmt"
-	"math"
 	"reflect"
 	"slices"
-	"time"
 
 	"isograin/analysis"
-	"isograin/internal/codec"
 	"isograin/internal/monitor/alert"
 	"isograin/internal/monitor/quality"
 )
@@ -18,8 +14,9 @@ type Alerts struct {
 	// Enabled is false for a source that runs no rules at all.
 	Enabled bool
 
-	settings alert.Settings
-	mask     *quality.Mask
+	Settings alert.Settings
+	// Mask is the source's, once Loader.Prepare has loaded it.
+	Mask *quality.Mask
 }
 
 // alertNumber is a key whose value points to an int or a float64 of the settings.
@@ -61,87 +58,62 @@ func alertKeys() []string {
 var alertsPart = part{
 	keys:     []string{"alerts"},
 	inner:    alertKeys(),
-	defaults: func(s *Source) { s.Alerts = Alerts{Enabled: true, settings: alert.DefaultSettings()} },
+	defaults: func(s *Source) { s.Alerts = Alerts{Enabled: true, Settings: alert.DefaultSettings()} },
 	read:     readAlerts,
 	printed:  printedAlerts,
 }
 
-func readAlerts(parent table, source *Source) {
-	t := table{doc: parent.doc, at: parent.at.key("alerts")}
-	typed(parent, "alerts", "a table, headed [source.alerts]", &t.values)
+func readAlerts(parent Table, source *Source) {
+	t := parent.Child("alerts")
 	t.rejectUnknown(alertKeys())
-	t.boolean("enabled", &source.Alerts.Enabled)
-	s := &source.Alerts.settings
+	t.Boolean("enabled", &source.Alerts.Enabled)
+	s := &source.Alerts.Settings
 	var names []string
-	t.list("ignore", &names)
+	t.List("ignore", &names)
 	for _, name := range names {
 		kind, err := alert.ParseKind(name)
-		if t.check("ignore", err); kind != "" {
+		if t.Check("ignore", err); kind != "" {
 			s.Ignore = append(s.Ignore, kind)
 		}
 	}
 	for _, number := range alertNumbers(s) {
 		switch value := number.value.(type) {
 		case *int:
-			integer(t, number.key, int64(number.least), int64(number.most), value)
+			Integer(t, number.key, int64(number.least), int64(number.most), value)
 		case *float64:
-			if t.number(number.key, value) && (*value < number.least || *value > number.most) {
-				t.fail(number.key, "must be from %v to %v, not %v", number.least, number.most, *value)
+			if t.Number(number.key, value) && (*value < number.least || *value > number.most) {
+				t.Fail(number.key, "must be from %v to %v, not %v", number.least, number.most, *value)
 			}
 		}
 	}
-	if mean := 0.0; t.number("min_mean", &mean) {
+	if mean := 0.0; t.Number("min_mean", &mean) {
 		s.MinMean = &mean
 	}
 	checkAlertLimits(t, source)
-	if source.Analysis.Mask != nil && source.Alerts.Enabled {
-		parent.check("mask", source.LoadAlertMask())
-	}
 }
 
-func checkAlertLimits(t table, source *Source) {
-	s := &source.Alerts.settings
+func checkAlertLimits(t Table, source *Source) {
+	s := &source.Alerts.Settings
 	if s.MaxStrength > 0 && s.MinStrength >= s.MaxStrength {
-		t.fail("min_strength", "must be below max_strength, which is %v", s.MaxStrength)
+		t.Fail("min_strength", "must be below max_strength, which is %v", s.MaxStrength)
 	}
 	for _, key := range []string{"min_strength", "max_strength", "max_hurst"} {
-		if t.has(key) && !slices.Contains(source.Analysis.Methods, analysis.Contrast) {
-			t.fail(key, "needs the method %s; add that to method", analysis.Contrast)
+		if t.Has(key) && !slices.Contains(source.Analysis.Methods, analysis.Contrast) {
+			t.Fail(key, "needs the method %s; add that to method", analysis.Contrast)
 		}
 	}
 }
 
-func printedAlerts(source Source) []printedKey {
-	s := source.Alerts.settings
-	keys := []printedKey{{"ignore", append([]alert.Kind{}, s.Ignore...)}}
+func printedAlerts(source Source) []Key {
+	s := source.Alerts.Settings
+	keys := []Key{{"ignore", append([]alert.Kind{}, s.Ignore...)}}
 	for _, number := range alertNumbers(&s) {
 		if value := reflect.ValueOf(number.value).Elem(); !number.optional || !value.IsZero() {
-			keys = append(keys, printedKey{number.key, value.Interface()})
+			keys = append(keys, Key{number.key, value.Interface()})
 		}
 	}
 	if s.MinMean != nil {
-		keys = append(keys, printedKey{"min_mean", *s.MinMean})
+		keys = append(keys, Key{"min_mean", *s.MinMean})
 	}
-	return []printedKey{{"alerts", append([]printedKey{{"enabled", source.Alerts.Enabled}}, keys...)}}
-}
-
-// LoadAlertMask makes the source's meters honour MaskFile.
-func (s *Source) LoadAlertMask() (err error) {
-	if s.Alerts.mask, err = codec.ReadFirst(s.MaskFile, quality.NewMask); err != nil {
-		return fmt.Errorf("mask %q: %w", s.MaskFile, err)
-	}
-	return nil
-}
-
-// NewMeter returns what measures the source's frames for its alerts.
-func (s Source) NewMeter() *quality.Meter { return quality.NewMeter(s.Analysis.ROI, s.Alerts.mask) }
-
-// NewMonitor returns the source's alerts, without a baseline.
-func (s Source) NewMonitor(now time.Time) *alert.Monitor {
-	settings := s.Alerts.settings
-	settings.Steady = s.Kind != Folder
-	if s.FPS > 0 {
-		settings.Period = time.Duration(math.Round(float64(time.Second) / s.FPS))
-	}
-	return alert.NewMonitor(settings, now)
+	return []Key{{"alerts", append([]Key{{"enabled", source.Alerts.Enabled}}, keys...)}}
 }

@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"fmt"
@@ -6,8 +6,12 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"isograin/grey"
+	. "isograin/internal/config"
+	"isograin/internal/daemon"
+	"isograin/internal/daemon/kind/simulator"
 	"isograin/internal/monitor/alert"
 	"isograin/internal/testkit"
 )
@@ -38,7 +42,7 @@ max_strength = 0.6
 max_hurst = 1.5
 min_mean = -900
 `)
-	want := Alerts{settings: alert.Settings{
+	want := Alerts{Settings: alert.Settings{
 		Ignore: []alert.Kind{alert.Frozen, alert.NoFrames}, LearnFrames: 10, RaiseAfter: 2, ClearAfter: 4,
 		AddedBlurPx: 2, StrengthChange: 0.4, StripeRatio: 1.5, ClippedShare: 0.3, LightShare: 0.5, DroppedShare: 0.25,
 		NoFramesS: 90, MinStrength: 0.1, MaxStrength: 0.6, MaxHurst: 1.5, MinMean: new(-900.0),
@@ -46,8 +50,8 @@ min_mean = -900
 	printed, err := config.TOML()
 	testkit.Must(t, err)
 	for _, got := range []Source{config.Sources[0], mustLoad(t, dir, string(printed)).Sources[0]} {
-		if !reflect.DeepEqual(got.Alerts, want) || fmt.Sprint(got.Microscope.Faults) != "{[dark none] 9 4}" {
-			t.Errorf("got %+v and %v", got.Alerts, got.Microscope.Faults)
+		if !reflect.DeepEqual(got.Alerts, want) || fmt.Sprint(got.Origin.(*simulator.Settings).Microscope.Faults) != "{[dark none] 9 4}" {
+			t.Errorf("got %+v and %v", got.Alerts, got.Origin.(*simulator.Settings).Microscope.Faults)
 		}
 	}
 }
@@ -88,7 +92,7 @@ func TestBaselineKeyChangesWithWhatShapesTheFrames(t *testing.T) {
 func TestASourcesMeterHonoursItsMask(t *testing.T) {
 	dir := t.TempDir()
 	testkit.WriteFile(t, dir, "half.pgm", []byte("P5\n2 1\n255\n\x00\xff"))
-	meter := mustLoad(t, dir, "[[source]]\nname = 'a'\nkind = 'folder'\npath = '.'\nmask = 'half.pgm'").Sources[0].NewMeter()
+	meter := daemon.NewAlerts(mustLoad(t, dir, "[[source]]\nname = 'a'\nkind = 'folder'\npath = '.'\nmask = 'half.pgm'").Sources[0], nil, time.Now).Meter
 	_, err := io.ReadAll(meter.Watch(grey.Frame{Width: 2, Height: 1, Format: grey.Uint8, Pixels: strings.NewReader("\x10\x20")}).Pixels)
 	if mean := meter.Measures().Mean; err != nil || mean != 0x20 {
 		t.Errorf("the mean is %v, with the error %v", mean, err)

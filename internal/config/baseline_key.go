@@ -43,19 +43,19 @@ dropped_share = 0.0
 // those that one may want to tune while a fault lasts, and that cannot change a frame.
 func (s Source) BaselineKey() string {
 	hash := sha256.New()
-	s.Alerts.mask.Digest(hash)
+	s.Alerts.Mask.Digest(hash)
 	s.Segmentation, s.Analysis.Threads = Segmentation{}, 0
 	toml.NewEncoder(hash).Encode(tableOf(onlyBaselineKeys(s.printed()))) // check prints the same, and would report an error
 	hash.Write([]byte(baselineKeyEnd))
 	return fmt.Sprintf("%x", hash.Sum(nil))
 }
 
-func onlyBaselineKeys(keys []printedKey) (kept []printedKey) {
+func onlyBaselineKeys(keys []Key) (kept []Key) {
 	for _, key := range keys {
-		if inner, isTable := key.value.([]printedKey); isTable {
-			key.value = onlyBaselineKeys(inner)
+		if inner, isTable := key.Value.([]Key); isTable {
+			key.Value = onlyBaselineKeys(inner)
 		}
-		if slices.Contains(baselineKeys, key.name) {
+		if slices.Contains(baselineKeys, key.Name) {
 			kept = append(kept, key)
 		}
 	}

@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"reflect"
@@ -6,7 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"isograin/internal/device/v4l2"
+	"isograin/device"
+	. "isograin/internal/config"
+	"isograin/internal/daemon/kind/v4l2"
 	"isograin/internal/testkit"
 )
 
@@ -20,7 +22,7 @@ func loadCameraTwice(t *testing.T, keys string) Source {
 	printed, err := config.TOML()
 	testkit.Must(t, err)
 	source, again := config.Sources[0], mustLoad(t, dir, string(printed)).Sources[0]
-	if !reflect.DeepEqual(source.Camera, again.Camera) || !reflect.DeepEqual(source.Lines, again.Lines) {
+	if !reflect.DeepEqual(source.Origin, again.Origin) || !reflect.DeepEqual(source.GPIO, again.GPIO) {
 		t.Errorf("this loads differently:\n%s", printed)
 	}
 	return source
@@ -35,7 +37,7 @@ func checkCameraMistakes(t *testing.T, mistakes map[string]string) {
 }
 
 func TestCameraKeys(t *testing.T) {
-	if got := loadCameraTwice(t, "").Camera; !reflect.DeepEqual(got, Camera{Timeout: 5 * time.Second}) {
+	if got := loadCameraTwice(t, "").Origin.(*v4l2.Settings).Camera; !reflect.DeepEqual(got, device.Camera{Path: "/dev/video0", Timeout: 5 * time.Second}) {
 		t.Errorf("the defaults are %+v", got)
 	}
 	got := loadCameraTwice(t, `input = 0
@@ -48,11 +50,12 @@ fps = 0.1
 "Auto Exposure" = "Manual Mode"
 gain = -3
 horizontal_flip = false
-`).Camera
-	want := Camera{Timeout: 30 * time.Second, Settings: v4l2.Settings{
+`).Origin.(*v4l2.Settings).Camera
+	want := device.Camera{
+		Path: "/dev/video0", Timeout: 30 * time.Second,
 		Input: new(0), Format: "Y16_BE", Mosaic: "grbg", Width: 640, Height: 480, FPS: 0.1,
 		Controls: map[string]any{"auto_exposure": "Manual Mode", "gain": int64(-3), "horizontal_flip": false},
-	}}
+	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}

@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"image"
@@ -11,6 +11,10 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	. "isograin/internal/config"
+	"isograin/internal/daemon"
+	"isograin/internal/daemon/kind/file"
+	"isograin/internal/daemon/kind/simulator"
 	"isograin/internal/testkit"
 )
 
@@ -66,7 +70,7 @@ angle_deg = 0
 func load(t testing.TB, dir, text string) (Config, error) {
 	testkit.WriteFile(t, dir, "mask.pgm", testkit.PGM(1))
 	testkit.WriteFile(t, dir, "password", []byte(secret+"\r\n"))
-	return Load(testkit.WriteFile(t, dir, "box.toml", []byte(text)))
+	return daemon.LoadConfig(testkit.WriteFile(t, dir, "box.toml", []byte(text)))
 }
 
 func mustLoad(t *testing.T, dir, text string) Config {
@@ -80,13 +84,15 @@ func TestEveryKeyIsRead(t *testing.T) {
 	dir := t.TempDir()
 	got := mustLoad(t, dir, everyKey)
 
-	recording, sim := NewSource("recording", File), NewSource("sim", Simulator)
-	recording.Path, recording.FPS, recording.Loop = filepath.Join(dir, "stacks/a.tif"), 0, true
-	recording.MaskFile, recording.Alerts.mask = filepath.Join(dir, "mask.pgm"), got.Sources[0].Alerts.mask
+	recording, sim := daemon.NewSource("recording", "file"), daemon.NewSource("sim", "simulator")
+	played := recording.Origin.(*file.Settings)
+	played.Path, played.FPS, played.Loop = filepath.Join(dir, "stacks/a.tif"), 0, true
+	recording.MaskFile, recording.Alerts.Mask = filepath.Join(dir, "mask.pgm"), got.Sources[0].Alerts.Mask
 	a := &recording.Analysis
 	a.Alpha, a.MinStrength, a.ROI, a.Threads, a.Mask = 0.001, 0, image.Rect(1, 2, 31, 42), 2, got.Sources[0].Analysis.Mask
-	m := &sim.Microscope
-	sim.FPS, m.Scene, m.Width, m.Height, m.Seed, m.AngleDeg = 2.5, "fibres", 64, 32, 0, 0
+	simulated := sim.Origin.(*simulator.Settings)
+	m := &simulated.Microscope
+	simulated.FPS, m.Scene, m.Width, m.Height, m.Seed, m.AngleDeg = 2.5, "fibres", 64, 32, 0, 0
 	mqtt := Default().MQTT
 	mqtt.Broker, mqtt.Username, mqtt.Password, mqtt.PasswordFile = "broker.example:1883", "ann", secret, filepath.Join(dir, "password")
 	want := Config{
@@ -191,7 +197,7 @@ func TestMistakesNameTheirLineAndCause(t *testing.T) {
 		"source = [\n{name='a', kind='simulator'},\n{name='b'}]":  "line 3: kind: is missing",
 		"[mqtt]\nbroker='a'\npassword_file='password'":            "line 3: password_file: needs username",
 		"[mqtt]\nbroker='ann@a'\npassword_file='missing-file'":    "line 3: password_file: open ",
-		strings.Repeat("# a very long file\n", 1+maxTextBytes/19): "is larger than",
+		strings.Repeat("# a very long file\n", 1+MaxTextBytes/19): "is larger than",
 	} {
 		if _, err := load(t, t.TempDir(), text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80q gives: %v\nwant: %s", text, err, want)
@@ -221,9 +227,9 @@ func TestEncodingsAndLineEndingsMakeNoDifference(t *testing.T) {
 func TestHostNameBecomesASafeDeviceName(t *testing.T) {
 	for host, want := range map[string]string{
 		"pi-4.lab.": "pi-4.lab", "Ann's Mac/#2": "Ann-s-Mac--2", "(none)": "none", "": "isograin",
-		strings.Repeat("a", 99): strings.Repeat("a", maxNameLength),
+		strings.Repeat("a", 99): strings.Repeat("a", MaxNameLength),
 	} {
-		if got := deviceNameFor(host); got != want || checkName(got) != nil {
+		if got := DeviceNameFor(host); got != want || CheckName(got) != nil {
 			t.Errorf("%q gives %q, want %q", host, got, want)
 		}
 	}
@@ -235,7 +241,7 @@ func TestShippedConfigurationsLoad(t *testing.T) {
 		t.Fatal("found none")
 	}
 	for _, path := range paths {
-		if _, err := Load(path); err != nil {
+		if _, err := daemon.LoadConfig(path); err != nil {
 			t.Error(err)
 		}
 	}
@@ -250,10 +256,8 @@ func TestManualNamesEveryKey(t *testing.T) {
 		testkit.Must(t, err)
 		manual += string(text)
 	}
-	keys := slices.Concat(topKeys, mqttKeys, webKeys, savedFramesKeys, homeAssistantKeys, sourceKeys)
-	for _, p := range parts {
-		keys = append(keys, p.inner...)
-	}
+	keys := slices.Concat(TopKeys, MqttKeys, WebKeys, SavedFramesKeys, HomeAssistantKeys, SourceKeys(daemon.Kinds...))
+	keys = slices.Concat(keys, GateKeys, TriggerKeys, AlarmKeys, AlertKeys())
 	for _, key := range keys {
 		if !strings.Contains(manual, "`"+key+"`") && !strings.Contains(manual, key+"]") {
 			t.Errorf("%s is not in the manual", key)

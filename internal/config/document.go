@@ -20,6 +20,8 @@ type document struct {
 	dir      string
 	lines    lineIndex
 	problems []problem
+	loader   Loader
+	homes    []keyHome
 }
 
 type problem struct {

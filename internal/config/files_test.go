@@ -1,18 +1,20 @@
-package config
+package config_test
 
 import (
 	"strings"
 	"testing"
 
+	"isograin/acquire"
+	"isograin/internal/daemon/kind/folder"
 	"isograin/internal/testkit"
 )
 
 func TestFileKeysLoadAndPrint(t *testing.T) {
 	dir := t.TempDir()
-	for keys, want := range map[string]Files{"": {}, "channel = 2\nhide_names = true\n": {Channel: 2, HideNames: true}} {
+	for keys, want := range map[string]acquire.FileOptions{"": {}, "channel = 2\nhide_names = true\n": {Channel: 2, HideNames: true}} {
 		printed, err := mustLoad(t, dir, folderSource+keys).TOML()
 		testkit.Must(t, err)
-		if got := mustLoad(t, dir, string(printed)).Sources[0].Files; got != want {
+		if got := mustLoad(t, dir, string(printed)).Sources[0].Origin.(*folder.Settings).FileOptions; got != want {
 			t.Errorf("%q: got %+v, want %+v", keys, got, want)
 		}
 	}

@@ -13,15 +13,15 @@ var homeAssistantKeys = []string{"discovery", "prefix"}
 
 func defaultHomeAssistant() HomeAssistant { return HomeAssistant{Prefix: "homeassistant"} }
 
-func readHomeAssistant(t table, h *HomeAssistant) {
+func readHomeAssistant(t Table, h *HomeAssistant) {
 	t.rejectUnknown(homeAssistantKeys)
-	t.boolean("discovery", &h.Discovery)
-	if !t.text("prefix", &h.Prefix) {
+	t.Boolean("discovery", &h.Discovery)
+	if !t.Text("prefix", &h.Prefix) {
 		return
 	}
 	for level := range strings.SplitSeq(h.Prefix, "/") {
 		if checkName(level) != nil {
-			t.fail("prefix", `must be a topic such as "homeassistant": words of letters, digits, '-', '_' and '.', with '/' between them`)
+			t.Fail("prefix", `must be a topic such as "homeassistant": words of letters, digits, '-', '_' and '.', with '/' between them`)
 			return
 		}
 	}

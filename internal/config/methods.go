@@ -21,9 +21,9 @@ func methodKeys() []string {
 }
 
 // readMethods reads which tests to run and their settings.
-func readMethods(t table, options *analysis.Options) {
+func readMethods(t Table, options *analysis.Options) {
 	var names []string
-	if t.list("method", &names) {
+	if t.List("method", &names) {
 		options.Methods = methods.Parse(names)
 	}
 	if slices.Contains(options.Methods, analysis.Wavelet) {
@@ -31,18 +31,18 @@ func readMethods(t table, options *analysis.Options) {
 	}
 	plain := *options
 	if err := plain.Validate(); err != nil {
-		t.check("method", err)
+		t.Check("method", err)
 		return
 	}
 	for _, setting := range methods.Settings(options) {
-		if t.has(setting.Key) && !slices.Contains(options.Methods, setting.Method) {
-			t.fail(setting.Key, "applies only to the method %s; add that to method", setting.Method)
+		if t.Has(setting.Key) && !slices.Contains(options.Methods, setting.Method) {
+			t.Fail(setting.Key, "applies only to the method %s; add that to method", setting.Method)
 			continue
 		}
-		t.into(setting.Key, setting.Value)
+		t.Into(setting.Key, setting.Value)
 	}
 	if err := options.Validate(); err != nil {
-		t.check(keyToBlame(*options, plain, err), err)
+		t.Check(keyToBlame(*options, plain, err), err)
 	}
 }
 
@@ -59,18 +59,18 @@ func keyToBlame(options, plain analysis.Options, mistake error) string {
 }
 
 // printedMethods returns the methods and those of their settings that are not left to the paper.
-func printedMethods(options analysis.Options) []printedKey {
+func printedMethods(options analysis.Options) []Key {
 	var names []string
 	for _, method := range options.Methods {
 		names = append(names, string(method))
 	}
-	keys := []printedKey{{"method", strings.Join(names, ",")}}
+	keys := []Key{{"method", strings.Join(names, ",")}}
 	for _, setting := range methods.Settings(&options) {
 		value := reflect.ValueOf(setting.Value).Elem()
 		// Zero is not the default of these two.
 		always := setting.Value == &options.MinStrength || setting.Value == &options.Wavelet.TilePx
 		if slices.Contains(options.Methods, setting.Method) && (always || !value.IsZero()) {
-			keys = append(keys, printedKey{setting.Key, value.Interface()})
+			keys = append(keys, Key{setting.Key, value.Interface()})
 		}
 	}
 	return keys

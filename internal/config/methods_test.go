@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"reflect"
@@ -7,11 +7,13 @@ import (
 	"testing"
 
 	"isograin/analysis"
+	. "isograin/internal/config"
+	"isograin/internal/daemon"
 	"isograin/internal/testkit"
 )
 
 func loadSourceWith(t *testing.T, keys string) (Config, error) {
-	return Load(testkit.WriteFile(t, t.TempDir(), "box.toml", []byte("[[source]]\nname = 'a'\nkind = 'simulator'\n"+keys)))
+	return daemon.LoadConfig(testkit.WriteFile(t, t.TempDir(), "box.toml", []byte("[[source]]\nname = 'a'\nkind = 'simulator'\n"+keys)))
 }
 
 func TestMethodsAndTheirSettingsLoadAndPrint(t *testing.T) {
@@ -20,14 +22,14 @@ func TestMethodsAndTheirSettingsLoadAndPrint(t *testing.T) {
 			"wavelet_ratios = ['sw1.1', 'sw2.2']\nwavelet_equalise = true\n")
 		testkit.Must(t, err)
 		got := cfg.Sources[0].Analysis
-		wantWavelet := analysis.WaveletOptions{Ratios: []string{"sw1.1", "sw2.2"}, Equalise: true, TilePx: daemonWaveletTile}
+		wantWavelet := analysis.WaveletOptions{Ratios: []string{"sw1.1", "sw2.2"}, Equalise: true, TilePx: DaemonWaveletTile}
 		if !slices.Equal(got.Methods, []analysis.Method{analysis.Wavelet, analysis.Fisher}) || !reflect.DeepEqual(got.Wavelet, wantWavelet) ||
 			got.Fisher != (analysis.FisherOptions{Filter: "0,4", MinScale: 7, MaxScale: 20}) {
 			t.Errorf("%s: %+v", method, got)
 		}
 		printed, err := cfg.TOML()
 		testkit.Must(t, err)
-		again, err := Load(testkit.WriteFile(t, t.TempDir(), "printed.toml", printed))
+		again, err := daemon.LoadConfig(testkit.WriteFile(t, t.TempDir(), "printed.toml", printed))
 		if err != nil || !reflect.DeepEqual(again.Sources[0].Analysis, got) {
 			t.Errorf("%v from:\n%s", err, printed)
 		}

@@ -50,23 +50,23 @@ func defaultMQTT() MQTT {
 	return MQTT{Listen: netip.AddrPortFrom(localhost, mqttPort), SpoolMB: defaultSpoolMB}
 }
 
-func readMQTT(t table, m *MQTT) {
+func readMQTT(t Table, m *MQTT) {
 	t.rejectUnknown(mqttKeys)
-	if t.number("spool_mb", &m.SpoolMB) && (m.SpoolMB < minSpoolMB || m.SpoolMB > maxSpoolMB) {
-		t.fail("spool_mb", "must be from %v to %.0f, not %v", minSpoolMB, maxSpoolMB, m.SpoolMB)
+	if t.Number("spool_mb", &m.SpoolMB) && (m.SpoolMB < minSpoolMB || m.SpoolMB > maxSpoolMB) {
+		t.Fail("spool_mb", "must be from %v to %.0f, not %v", minSpoolMB, maxSpoolMB, m.SpoolMB)
 	}
 	var access BrokerAccess
-	t.text("broker", &access.URL)
-	t.text("username", &access.Username)
-	t.path("password_file", &access.PasswordFile)
-	t.text("password_credential", &access.PasswordCredential)
-	t.path("ca_file", &access.CAFile)
-	t.path("cert_file", &access.CertFile)
-	t.path("key_file", &access.KeyFile)
+	t.Text("broker", &access.URL)
+	t.Text("username", &access.Username)
+	t.Path("password_file", &access.PasswordFile)
+	t.Text("password_credential", &access.PasswordCredential)
+	t.Path("ca_file", &access.CAFile)
+	t.Path("cert_file", &access.CertFile)
+	t.Path("key_file", &access.KeyFile)
 
 	endpoint, err := access.Endpoint()
 	if mistake, is := errors.AsType[*AccessError](err); is {
-		t.check(mistake.Key, mistake.Err)
+		t.Check(mistake.Key, mistake.Err)
 		return
 	}
 	m.Broker, m.Username, m.Password, m.TLS = endpoint.Address, endpoint.Username, endpoint.Password, endpoint.TLS
@@ -77,19 +77,19 @@ func readMQTT(t table, m *MQTT) {
 		return
 	}
 	for _, key := range []string{"listen", "use_existing"} {
-		if t.has(key) {
-			t.fail(key, "is for the embedded broker, which does not run when broker is set")
+		if t.Has(key) {
+			t.Fail(key, "is for the embedded broker, which does not run when broker is set")
 		}
 	}
 }
 
-func readEmbedded(t table, m *MQTT) {
+func readEmbedded(t Table, m *MQTT) {
 	if m.Username != "" && m.Password == "" {
-		t.fail("username", "needs broker to be set or, for the embedded broker's login, password_file")
+		t.Fail("username", "needs broker to be set or, for the embedded broker's login, password_file")
 	}
-	t.boolean("use_existing", &m.UseExisting)
+	t.Boolean("use_existing", &m.UseExisting)
 	var listen string
-	if !t.text("listen", &listen) {
+	if !t.Text("listen", &listen) {
 		return
 	}
 	var err error
@@ -97,7 +97,7 @@ func readEmbedded(t table, m *MQTT) {
 		err = errors.New("the embedded broker has no login, so it listens on loopback only, such as 127.0.0.1; " +
 			"to let other machines in, set username and password_file")
 	}
-	t.check("listen", err)
+	t.Check("listen", err)
 }
 
 func parseListen(address string) (netip.AddrPort, error) {

@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"crypto/tls"
@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	. "isograin/internal/config"
+	"isograin/internal/daemon"
 	"isograin/internal/testkit"
 )
 
@@ -28,7 +30,7 @@ func mqttTestDir(t *testing.T) string {
 }
 
 func loadMQTT(t *testing.T, dir, settings string) (Config, error) {
-	return Load(testkit.WriteFile(t, dir, "box.toml", []byte("[mqtt]\n"+settings+mqttTestSource)))
+	return daemon.LoadConfig(testkit.WriteFile(t, dir, "box.toml", []byte("[mqtt]\n"+settings+mqttTestSource)))
 }
 
 func TestMQTTSettingsArePrintedWithoutSecretsAndLoadAgain(t *testing.T) {
@@ -43,7 +45,7 @@ func TestMQTTSettingsArePrintedWithoutSecretsAndLoadAgain(t *testing.T) {
 		testkit.Must(t, err)
 		printed, err := config.TOML()
 		testkit.Must(t, err)
-		again, err := Load(testkit.WriteFile(t, t.TempDir(), "printed.toml", printed))
+		again, err := daemon.LoadConfig(testkit.WriteFile(t, t.TempDir(), "printed.toml", printed))
 		testkit.Must(t, err)
 		for _, m := range []MQTT{config.MQTT, again.MQTT} {
 			if got := fmt.Sprintf("%v %v %s:%s %v %d", m.Broker, m.Listen, m.Username, m.Password, m.TLS != nil, m.SpoolBytes()); got != want {

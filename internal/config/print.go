@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/pelletier/go-toml/v2"
 )
@@ -32,51 +33,41 @@ func (c Config) TOML() ([]byte, error) {
 	return toml.Marshal(printed)
 }
 
-func (s Source) printed() []printedKey {
-	keys := []printedKey{{"name", s.Name}, {"kind", s.Kind}}
-	if s.Path != "" {
-		keys = append(keys, printedKey{"path", s.Path})
-	}
-	switch m := s.Microscope; s.Kind {
-	case File:
-		keys = append(keys, printedKey{"fps", s.FPS}, printedKey{"loop", s.Loop})
-	case Simulator:
-		keys = append(keys, []printedKey{{"fps", s.FPS}, {"scene", m.Scene}, {"width", m.Width}, {"height", m.Height}, {"seed", m.Seed}}...)
-	}
-	keys = append(keys, printedKey{"alpha", s.Analysis.Alpha})
+func (s Source) printed() []Key {
+	before, after := s.Origin.Print()
+	keys := append([]Key{{"name", s.Name}, {"kind", s.Kind}}, before...)
+	keys = append(keys, Key{"alpha", s.Analysis.Alpha})
 	if roi := s.Analysis.ROI; !roi.Empty() {
-		keys = append(keys, printedKey{"roi", []int{roi.Min.X, roi.Min.Y, roi.Dx(), roi.Dy()}})
+		keys = append(keys, Key{"roi", []int{roi.Min.X, roi.Min.Y, roi.Dx(), roi.Dy()}})
 	}
 	if s.MaskFile != "" {
-		keys = append(keys, printedKey{"mask", s.MaskFile})
+		keys = append(keys, Key{"mask", s.MaskFile})
 	}
-	keys = append(append(keys, printedKey{"threads", s.Analysis.Threads}), printedMethods(s.Analysis)...)
-	if s.Kind == Simulator {
-		keys = append(keys, printedParameters(s.Microscope)...)
-	}
-	for _, p := range partsOf(s.Kind) {
-		if p.printed != nil {
-			keys = append(keys, p.printed(s)...)
-		}
+	keys = slices.Concat(keys, []Key{{"threads", s.Analysis.Threads}}, printedMethods(s.Analysis), after)
+	for _, p := range parts {
+		keys = append(keys, p.printed(s)...)
 	}
 	return keys
 }
 
-// printedKey is a key with its value, which is a []printedKey for a table.
-type printedKey struct {
-	name  string
-	value any
+// Key is a key with its value, which is a []Key for a table.
+type Key struct {
+	Name  string
+	Value any
 }
 
+// KeyOf returns a Key.
+func KeyOf(name string, value any) Key { return Key{name, value} }
+
 // tableOf returns a struct that prints as the keys, since a map would lose their order.
-func tableOf(keys []printedKey) any {
+func tableOf(keys []Key) any {
 	fields, values := make([]reflect.StructField, len(keys)), make([]any, len(keys))
 	for i, key := range keys {
-		values[i] = key.value
-		if inner, isTable := key.value.([]printedKey); isTable {
+		values[i] = key.Value
+		if inner, isTable := key.Value.([]Key); isTable {
 			values[i] = tableOf(inner)
 		}
-		tag := reflect.StructTag(fmt.Sprintf("toml:%q", key.name))
+		tag := reflect.StructTag(fmt.Sprintf("toml:%q", key.Name))
 		fields[i] = reflect.StructField{Name: fmt.Sprint("Key", i), Type: reflect.TypeOf(values[i]), Tag: tag}
 	}
 	table := reflect.New(reflect.StructOf(fields)).Elem()

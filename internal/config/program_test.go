@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"reflect"
@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"isograin/device"
+	"isograin/internal/daemon/kind/command"
 	"isograin/internal/testkit"
 )
 
@@ -13,13 +15,13 @@ const commandSource = "[[source]]\nname = 'pipe'\nkind = 'command'\n"
 
 func TestCommandKeysAndDefaults(t *testing.T) {
 	dir := t.TempDir()
-	for keys, want := range map[string]Program{
-		"command = ['./grab', 'a,b', '']": {Args: []string{"./grab", "a,b", ""}, Dir: dir, Format: "auto", PixelFormat: "gray", Timeout: 10 * time.Second},
+	for keys, want := range map[string]device.Program{
+		"command = ['./grab', 'a,b', '']": {Command: []string{"./grab", "a,b", ""}, Directory: dir, Format: "auto", PixelFormat: "gray", Timeout: 10 * time.Second},
 		"command = ['grab']\ndirectory = 'sdk'\nformat = 'RAW'\nwidth = 4\nheight = 2\npixel_format = 'GRAY12LE'\nlossy = true\ntimeout_s = 0": {
-			Args: []string{"grab"}, Dir: dir + "/sdk", Format: "raw", Width: 4, Height: 2, PixelFormat: "gray12le", Lossy: true,
+			Command: []string{"grab"}, Directory: dir + "/sdk", Format: "raw", Width: 4, Height: 2, PixelFormat: "gray12le", Lossy: true,
 		},
 	} {
-		if got := loadStreamSource(t, dir, commandSource+keys).Program; !reflect.DeepEqual(got, want) {
+		if got := loadStreamSource(t, dir, commandSource+keys).Origin.(*command.Settings).Program; !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: got %+v, want %+v", keys, got, want)
 		}
 	}
@@ -29,7 +31,7 @@ func TestCommandPasswordIsUsedButNotPrinted(t *testing.T) {
 	config := mustLoad(t, t.TempDir(), commandSource+"command = ['ffmpeg', '-i', 'rtsp://ann:hunter2@cam/a']")
 	printed, err := config.TOML()
 	testkit.Must(t, err)
-	if strings.Contains(string(printed), secret) || !strings.Contains(config.Sources[0].Program.Args[2], secret) {
+	if strings.Contains(string(printed), secret) || !strings.Contains(config.Sources[0].Origin.(*command.Settings).Command[2], secret) {
 		t.Errorf("printed:\n%s", printed)
 	}
 }

@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"bytes"
@@ -13,6 +13,8 @@ import (
 
 	"isograin/analysis"
 	"isograin/grey"
+	. "isograin/internal/config"
+	"isograin/internal/daemon"
 	"isograin/internal/testkit"
 )
 
@@ -77,8 +79,8 @@ func inEffect(t *testing.T, cfg Config) (e effect) {
 
 func TestReferenceHasEveryKey(t *testing.T) {
 	tables := map[string][]string{
-		"": topKeys, "mqtt": mqttKeys, "web": webKeys, "saved_frames": savedFramesKeys, "home_assistant": homeAssistantKeys,
-		"source": sourceKeys, "source.alerts": alertKeys(), "source.gate": gateKeys, "source.trigger": triggerKeys, "source.alarm": alarmKeys,
+		"": TopKeys, "mqtt": MqttKeys, "web": WebKeys, "saved_frames": SavedFramesKeys, "home_assistant": HomeAssistantKeys,
+		"source": SourceKeys(daemon.Kinds...), "source.alerts": AlertKeys(), "source.gate": GateKeys, "source.trigger": TriggerKeys, "source.alarm": AlarmKeys,
 	}
 	shown := map[string][]string{}
 	var table, kind string
@@ -103,9 +105,8 @@ func TestReferenceHasEveryKey(t *testing.T) {
 	}
 
 	// Kinds share the names of some keys, but not their meanings.
-	for _, kind := range kinds {
-		own := slices.DeleteFunc(partsOf(Kind(kind)), func(p part) bool { return p.kinds == nil })
-		tables["source of kind "+kind] = slices.Concat(kindKeys[Kind(kind)], keysOf(own))
+	for _, kind := range daemon.Kinds {
+		tables["source of kind "+kind.Name] = kind.Keys
 	}
 	for _, table := range slices.Sorted(maps.Keys(tables)) {
 		for _, key := range tables[table] {

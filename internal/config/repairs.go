@@ -3,7 +3,6 @@ package config
 import (
 	"isograin/analysis"
 	"isograin/internal/config/methods"
-	"isograin/internal/process/maskfile"
 )
 
 // Repairs is where the settings on artefacts came from. They take effect through Source.Analysis.
@@ -15,7 +14,7 @@ type Repairs struct {
 
 var repairsPart = part{keys: []string{"repair", "dark", "flat", "pixel_um"}, read: readRepairs, printed: printedRepairs}
 
-func readRepairs(t table, source *Source) {
+func readRepairs(t Table, source *Source) {
 	options, repairs := &source.Analysis, &source.Repairs
 	choices := []string{string(analysis.RepairContrast), string(analysis.RepairAll), string(analysis.RepairOff)}
 	switch t.values["repair"] {
@@ -23,23 +22,15 @@ func readRepairs(t table, source *Source) {
 	case false:
 		options.Repair = analysis.RepairOff
 	default:
-		t.choice("repair", choices, (*string)(&options.Repair))
+		t.Choice("repair", choices, (*string)(&options.Repair))
 	}
 	if value, set := t.values["pixel_um"]; set {
 		if repairs.PixelUM = numbersIn(value); !methods.SetPixelSize(options, repairs.PixelUM) {
-			t.fail("pixel_um", "must be a size in micrometres above 0, such as 0.65, or [width, height], without quotes")
+			t.Fail("pixel_um", "must be a size in micrometres above 0, such as 0.65, or [width, height], without quotes")
 		}
 	}
-	// The dark frame is tried alone first, so that a mistake belongs to its line.
-	var err error
-	if t.path("dark", &repairs.DarkFile) {
-		options.Calibration, err = maskfile.LoadCalibration(repairs.DarkFile, "")
-		t.check("dark", err)
-	}
-	if t.path("flat", &repairs.FlatFile) && err == nil {
-		options.Calibration, err = maskfile.LoadCalibration(repairs.DarkFile, repairs.FlatFile)
-		t.check("flat", err)
-	}
+	t.Path("dark", &repairs.DarkFile)
+	t.Path("flat", &repairs.FlatFile)
 }
 
 // numbersIn returns a number or a list of them, or nil for anything else.
@@ -61,18 +52,18 @@ func numbersIn(value any) (numbers []float64) {
 	return numbers
 }
 
-func printedRepairs(source Source) []printedKey {
-	keys := []printedKey{{"repair", string(source.Analysis.Repair)}}
+func printedRepairs(source Source) []Key {
+	keys := []Key{{"repair", string(source.Analysis.Repair)}}
 	if path := source.Repairs.DarkFile; path != "" {
-		keys = append(keys, printedKey{"dark", path})
+		keys = append(keys, Key{"dark", path})
 	}
 	if path := source.Repairs.FlatFile; path != "" {
-		keys = append(keys, printedKey{"flat", path})
+		keys = append(keys, Key{"flat", path})
 	}
 	if sides := source.Repairs.PixelUM; len(sides) == 1 {
-		keys = append(keys, printedKey{"pixel_um", sides[0]})
+		keys = append(keys, Key{"pixel_um", sides[0]})
 	} else if len(sides) == 2 {
-		keys = append(keys, printedKey{"pixel_um", sides})
+		keys = append(keys, Key{"pixel_um", sides})
 	}
 	return keys
 }

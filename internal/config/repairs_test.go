@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"isograin/analysis"
+	"isograin/internal/daemon"
 	"isograin/internal/testkit"
 )
 
@@ -28,7 +29,7 @@ func TestRepairsLoadAndPrint(t *testing.T) {
 		testkit.Must(t, err)
 		printed, err := cfg.TOML()
 		testkit.Must(t, err)
-		again, err := Load(testkit.WriteFile(t, dir, "printed.toml", printed))
+		again, err := daemon.LoadConfig(testkit.WriteFile(t, dir, "printed.toml", printed))
 		if got := cfg.Sources[0].Analysis; err != nil || !holds(got) || !reflect.DeepEqual(again.Sources[0].Analysis, got) {
 			t.Errorf("%q: %+v, and %v from:\n%s", keys, got, err, printed)
 		}

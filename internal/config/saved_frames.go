@@ -22,8 +22,8 @@ var savedFramesKeys = []string{"disk_mb", "memory_mb"}
 
 func defaultSavedFrames() SavedFrames { return SavedFrames{DiskMB: 256, MemoryMB: 80} }
 
-func readSavedFrames(t table, saved *SavedFrames) {
+func readSavedFrames(t Table, saved *SavedFrames) {
 	t.rejectUnknown(savedFramesKeys)
-	integer(t, "disk_mb", 0, maxSavedDiskMB, &saved.DiskMB)
-	integer(t, "memory_mb", 1, maxSavedMemoryMB, &saved.MemoryMB)
+	Integer(t, "disk_mb", 0, maxSavedDiskMB, &saved.DiskMB)
+	Integer(t, "memory_mb", 1, maxSavedMemoryMB, &saved.MemoryMB)
 }

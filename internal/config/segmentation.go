@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"isograin/analysis"
+	"isograin/internal/config/methods"
 )
 
 // Segmentation says whether and how frames are segmented, and how often pictures of them are made.
@@ -27,34 +28,34 @@ var (
 	}
 )
 
-func readSegmentation(t table, source *Source) {
+func readSegmentation(t Table, source *Source) {
 	s := &source.Segmentation
-	if seconds := 0.0; t.number("preview_s", &seconds) {
+	if seconds := 0.0; t.Number("preview_s", &seconds) {
 		if seconds != 0 && (seconds < minPreviewSeconds || seconds > maxPreviewSeconds) {
-			t.fail("preview_s", "must be from %v to %v, or 0 for no pictures, not %v", minPreviewSeconds, maxPreviewSeconds, seconds)
+			t.Fail("preview_s", "must be from %v to %v, or 0 for no pictures, not %v", minPreviewSeconds, maxPreviewSeconds, seconds)
 		}
 		s.PreviewInterval = time.Duration(math.Round(seconds*1000)) * time.Millisecond
 	}
-	t.boolean("segment", &s.On)
-	if !t.has("segment") {
+	t.Boolean("segment", &s.On)
+	if !t.Has("segment") {
 		for _, key := range segmentKeys {
-			if t.has(key) {
-				t.fail(key, "has no effect without segment = true")
+			if t.Has(key) {
+				t.Fail(key, "has no effect without segment = true")
 			}
 		}
 		return
 	}
-	if method := ""; t.choice("segment_method", []string{string(analysis.Contrast), string(analysis.Fisher)}, &method) {
+	if method := ""; t.Choice("segment_method", []string{string(analysis.Contrast), string(analysis.Fisher)}, &method) {
 		s.Options.Method = analysis.Method(method)
 	}
 	// Each is checked as it is added, so that a mistake belongs to its line.
 	for _, number := range numberedSegmentKeys(&s.Options) {
-		integer(t, number.key, 1, math.MaxInt32, number.value)
+		Integer(t, number.key, 1, math.MaxInt32, number.value)
 		if *number.value == 0 {
 			continue
 		}
-		if _, err := analysis.NewSegmenter(analysis.DefaultOptions(), s.Options); err != nil {
-			t.check(number.key, err)
+		if err := methods.CheckSegmenting(s.Options); err != nil {
+			t.Check(number.key, err)
 			*number.value = 0
 		}
 	}
@@ -69,15 +70,15 @@ func numberedSegmentKeys(o *analysis.SegmentOptions) []numberedKey {
 	return []numberedKey{{"segment_window", &o.WindowPx}, {"segment_step", &o.StepPx}, {"segment_max_regions", &o.MaxRegions}}
 }
 
-func printedSegmentation(source Source) []printedKey {
+func printedSegmentation(source Source) []Key {
 	s := source.Segmentation
-	keys := []printedKey{{"preview_s", s.PreviewInterval.Seconds()}, {"segment", s.On}}
+	keys := []Key{{"preview_s", s.PreviewInterval.Seconds()}, {"segment", s.On}}
 	if s.Options.Method != "" {
-		keys = append(keys, printedKey{"segment_method", string(s.Options.Method)})
+		keys = append(keys, Key{"segment_method", string(s.Options.Method)})
 	}
 	for _, number := range numberedSegmentKeys(&s.Options) {
 		if *number.value != 0 {
-			keys = append(keys, printedKey{number.key, *number.value})
+			keys = append(keys, Key{number.key, *number.value})
 		}
 	}
 	return keys

@@ -1,4 +1,4 @@
-package config
+package config_test
 
 import (
 	"strings"
@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"isograin/analysis"
+	. "isograin/internal/config"
 	"isograin/internal/testkit"
 )
 

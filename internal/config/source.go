@@ -5,106 +5,119 @@ import (
 	"slices"
 
 	"isograin/analysis"
-	"isograin/internal/process/maskfile"
+	"isograin/internal/interlock"
 )
 
 const (
-	minFPS = 0.001
-	maxFPS = 1000
-
 	maxThreads = 1024
 	// maxCoordinate keeps the sum of two within a 32-bit int.
 	maxCoordinate = 1<<30 - 1
 )
 
-var (
-	kinds = []string{string(Folder), string(File), string(Simulator), string(V4L2), string(Serial), string(Command)}
+// Source is one origin of frames and how they are analysed.
+type Source struct {
+	Name, Kind string
+	Origin     Origin
+	// Analysis lacks its Mask and its Calibration until Loader.Prepare has loaded them.
+	Analysis analysis.Options
+	MaskFile string
 
-	commonSourceKeys = append([]string{"name", "kind", "alpha", "roi", "mask", "threads"}, methodKeys()...)
-	kindKeys         = map[Kind][]string{
-		Folder:    {"path"},
-		File:      {"path", "fps", "loop"},
-		Simulator: simulatorKeys(),
-		V4L2:      {"path"},
-		Serial:    {"path"},
-	}
-	sourceKeys = slices.Concat(commonSourceKeys, kindKeys[Folder], kindKeys[File], kindKeys[Simulator], keysOf(parts))
-)
+	GPIO         interlock.Wiring
+	Repairs      Repairs
+	Segmentation Segmentation
+	Alerts       Alerts
+}
 
-func readSource(t table) Source {
-	var name, kind string
-	if t.require("name") && t.text("name", &name) {
-		t.check("name", CheckSourceName(name))
-	}
-	t.rejectUnknown(sourceKeys)
-	if !t.require("kind") || !t.choice("kind", kinds, &kind) {
-		return Source{Name: name}
-	}
-	source := NewSource(name, Kind(kind))
-	applying := slices.Concat(commonSourceKeys, kindKeys[source.Kind], keysOf(partsOf(source.Kind)))
-	for key := range t.values {
-		if slices.Contains(sourceKeys, key) && !slices.Contains(applying, key) {
-			t.fail(key, "does not apply to a %s source", kind)
+// Kind is a type of source.
+type Kind struct {
+	Name string
+	// Keys are those that only some kinds have.
+	Keys []string
+	// New returns their defaults.
+	New func() Origin
+}
+
+// Origin holds the values of a kind's own keys.
+type Origin interface {
+	Read(Table)
+	// Print returns the keys that come before those of the analysis, and after them.
+	// Their order enters Source.BaselineKey, so it must stay.
+	Print() (before, after []Key)
+}
+
+// NewSource returns a source with the defaults of its kind.
+func NewSource(name string, kind Kind) Source {
+	source := Source{Name: name, Kind: kind.Name, Origin: kind.New(), Analysis: analysis.DefaultOptions()}
+	for _, p := range parts {
+		if p.defaults != nil {
+			p.defaults(&source)
 		}
-	}
-	if slices.Contains(applying, "path") && t.require("path") {
-		t.path("path", &source.Path)
-	}
-	if source.Kind == File || source.Kind == Simulator {
-		readFPS(t, &source)
-	}
-	if source.Kind == File {
-		t.boolean("loop", &source.Loop)
-	}
-	readAnalysis(t, &source)
-	if source.Kind == Simulator {
-		readMicroscope(t, &source)
-	}
-	for _, p := range partsOf(source.Kind) {
-		if p.read != nil {
-			p.read(t, &source)
-		}
-	}
-	if source.Kind == Simulator {
-		checkFit(t, source)
 	}
 	return source
 }
 
-func readFPS(t table, source *Source) {
-	if !t.number("fps", &source.FPS) || (source.FPS >= minFPS && source.FPS <= maxFPS) {
-		return
+// sourceKeys returns the keys that a source of one of these kinds may have.
+func sourceKeys(kinds ...Kind) []string {
+	keys := append([]string{"name", "kind", "alpha", "roi", "mask", "threads"}, methodKeys()...)
+	for _, kind := range kinds {
+		keys = append(keys, kind.Keys...)
 	}
-	if source.Kind != File {
-		t.fail("fps", "must be from %v to %v, not %v", minFPS, maxFPS, source.FPS)
-	} else if source.FPS != 0 {
-		t.fail("fps", "must be from %v to %v, or 0 for full speed, not %v", minFPS, maxFPS, source.FPS)
+	for _, p := range parts {
+		keys = append(keys, p.keys...)
 	}
+	return keys
 }
 
-func readAnalysis(t table, source *Source) {
+// readSource leaves Origin nil if the kind is not known.
+func readSource(t Table, kinds []Kind) Source {
+	var name, kindName string
+	if t.Require("name") && t.Text("name", &name) {
+		t.Check("name", CheckSourceName(name))
+	}
+	known := sourceKeys(kinds...)
+	t.rejectUnknown(known)
+	var kindNames []string
+	for _, kind := range kinds {
+		kindNames = append(kindNames, kind.Name)
+	}
+	if !t.Require("kind") || !t.Choice("kind", kindNames, &kindName) {
+		return Source{Name: name}
+	}
+	kind := kinds[slices.Index(kindNames, kindName)]
+	applying := sourceKeys(kind)
+	for key := range t.values {
+		if slices.Contains(known, key) && !slices.Contains(applying, key) {
+			t.Fail(key, "does not apply to a %s source", kind.Name)
+		}
+	}
+	source := NewSource(name, kind)
+	source.Origin.Read(t)
+	readAnalysis(t, &source)
+	for _, p := range parts {
+		p.read(t, &source)
+	}
+	return source
+}
+
+func readAnalysis(t Table, source *Source) {
 	options := &source.Analysis
 	// It is validated among defaults, so that an error belongs to its line.
-	if alone := analysis.DefaultOptions(); t.number("alpha", &alone.Alpha) {
+	if alone := analysis.DefaultOptions(); t.Number("alpha", &alone.Alpha) {
 		if err := alone.Validate(); err != nil {
-			t.check("alpha", err)
+			t.Check("alpha", err)
 		} else {
 			options.Alpha = alone.Alpha
 		}
 	}
-	integer(t, "threads", 0, maxThreads, &options.Threads)
+	Integer(t, "threads", 0, maxThreads, &options.Threads)
 	if value, set := t.values["roi"]; set {
 		if roi, valid := parseROI(value); valid {
 			options.ROI = roi
 		} else {
-			t.fail("roi", "must be [x, y, width, height] in whole pixels, with x and y from 0 and a size from 1")
+			t.Fail("roi", "must be [x, y, width, height] in whole pixels, with x and y from 0 and a size from 1")
 		}
 	}
-	if t.path("mask", &source.MaskFile) {
-		var err error
-		options.Mask, err = maskfile.Load(source.MaskFile)
-		t.check("mask", err)
-	}
+	t.Path("mask", &source.MaskFile)
 	readMethods(t, options)
 }
 

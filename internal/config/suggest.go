@@ -15,25 +15,23 @@ type keyHome struct {
 }
 
 // keyHomes says where each table's keys go, for a key that is right but misplaced.
-var keyHomes []keyHome
-
-// The parts refer to suggestKey, so naming them in the declaration would be a cycle.
-func init() {
-	keyHomes = []keyHome{
+func keyHomes(kinds []Kind) []keyHome {
+	homes := []keyHome{
 		{topKeys, "at the top of the file, before any heading"},
 		{mqttKeys, "under [mqtt]"},
 		{webKeys, "under [web]"},
 		{savedFramesKeys, "under [saved_frames]"},
 		{homeAssistantKeys, "under [home_assistant]"},
-		{sourceKeys, "under a [[source]]"},
+		{sourceKeys(kinds...), "under a [[source]]"},
 	}
 	for _, p := range parts {
-		keyHomes = append(keyHomes, keyHome{p.inner, "under [source." + strings.Join(p.keys, "] or [source.") + "]"})
+		homes = append(homes, keyHome{p.inner, "under [source." + strings.Join(p.keys, "] or [source.") + "]"})
 	}
+	return homes
 }
 
 // suggestKey says what may have been meant by a key that is not among the known ones.
-func suggestKey(key string, known []string) string {
+func suggestKey(key string, known []string, homes []keyHome) string {
 	lower := strings.ToLower(key)
 	distance := func(candidate string) int {
 		// A key cut short or run on, such as "password", is nearer than its edits suggest.
@@ -44,7 +42,7 @@ func suggestKey(key string, known []string) string {
 	}
 	nearest := slices.MinFunc(known, func(a, b string) int { return cmp.Compare(distance(a), distance(b)) })
 	suggestion := fmt.Sprintf("the nearest known key is %q", nearest)
-	for _, home := range keyHomes {
+	for _, home := range homes {
 		if slices.Contains(home.keys, key) {
 			return fmt.Sprintf("%s, and %q belongs %s", suggestion, key, home.where)
 		}

@@ -10,96 +10,112 @@ import (
 	"strings"
 )
 
-// table reads typed values from one TOML table and reports mistakes to its document.
+// Table reads typed values from one TOML table and reports mistakes to its document.
 // Each getter leaves its target alone and returns false if the key is absent or wrong.
-type table struct {
+type Table struct {
 	doc    *document
 	at     place
 	values map[string]any
+	// prefix begins the headings of the tables within.
+	prefix string
 }
 
-func (t table) has(key string) bool {
+// Has reports whether the key is set.
+func (t Table) Has(key string) bool {
 	_, set := t.values[key]
 	return set
 }
 
+// Values returns the table as it was decoded, for keys whose names or types are free.
+func (t Table) Values() map[string]any { return t.values }
+
+// Dir returns the folder of the file, which relative paths start from.
+func (t Table) Dir() string { return t.doc.dir }
+
 // line returns the key's line or, for an absent key, the table's.
-func (t table) line(key string) int {
+func (t Table) line(key string) int {
 	return cmp.Or(t.doc.lines[t.at.key(key)], t.doc.lines[t.at])
 }
 
-func (t table) fail(key, format string, args ...any) {
+// Fail reports a mistake at the key's line.
+func (t Table) Fail(key, format string, args ...any) {
 	t.doc.report(t.line(key), key+": "+fmt.Sprintf(format, args...))
 }
 
-func (t table) check(key string, err error) {
+// Check reports err, unless it is nil.
+func (t Table) Check(key string, err error) {
 	if err != nil {
-		t.fail(key, "%v", err)
+		t.Fail(key, "%v", err)
 	}
 }
 
-func (t table) require(key string) bool {
-	if !t.has(key) {
-		t.fail(key, "is missing")
+// Require reports a key that is missing.
+func (t Table) Require(key string) bool {
+	if !t.Has(key) {
+		t.Fail(key, "is missing")
 	}
-	return t.has(key)
+	return t.Has(key)
 }
 
-func (t table) rejectUnknown(known []string) {
+func (t Table) rejectUnknown(known []string) {
 	for key := range t.values {
 		if !slices.Contains(known, key) {
-			t.doc.report(t.line(key), fmt.Sprintf("unknown key %q; %s", key, suggestKey(key, known)))
+			t.doc.report(t.line(key), fmt.Sprintf("unknown key %q; %s", key, suggestKey(key, known, t.doc.homes)))
 		}
 	}
 }
 
 // typed is the getter of any type. It never quotes the value, which may be a secret.
-func typed[T any](t table, key, want string, target *T) bool {
+func typed[T any](t Table, key, want string, target *T) bool {
 	value, matches := t.values[key].(T)
 	if matches {
 		*target = value
-	} else if t.has(key) {
-		t.fail(key, "must be %s", want)
+	} else if t.Has(key) {
+		t.Fail(key, "must be %s", want)
 	}
 	return matches
 }
 
-func (t table) text(key string, target *string) bool {
+// Text reads a string.
+func (t Table) Text(key string, target *string) bool {
 	return typed(t, key, "text in quotes", target)
 }
 
-func (t table) boolean(key string, target *bool) bool {
+// Boolean reads true or false.
+func (t Table) Boolean(key string, target *bool) bool {
 	return typed(t, key, "true or false, without quotes", target)
 }
 
-func (t table) number(key string, target *float64) bool {
+// Number reads a finite number.
+func (t Table) Number(key string, target *float64) bool {
 	switch value := t.values[key].(type) {
 	case int64:
 		*target = float64(value)
 		return true
 	case float64:
 		if math.IsNaN(value) || math.IsInf(value, 0) {
-			t.fail(key, "must be a finite number")
+			t.Fail(key, "must be a finite number")
 			return false
 		}
 	}
 	return typed(t, key, "a number, without quotes", target)
 }
 
-func integer[T int | uint64](t table, key string, least, most int64, target *T) {
+// Integer reads a whole number within limits.
+func Integer[T int | uint64](t Table, key string, least, most int64, target *T) {
 	var value int64
 	if !typed(t, key, "a whole number, without quotes", &value) {
 		return
 	}
 	if value < least || value > most {
-		t.fail(key, "must be from %d to %d, not %d", least, most, value)
+		t.Fail(key, "must be from %d to %d, not %d", least, most, value)
 		return
 	}
 	*target = T(value)
 }
 
-// list reads a list of texts, or one text with commas between them.
-func (t table) list(key string, target *[]string) bool {
+// List reads a list of texts, or one text with commas between them.
+func (t Table) List(key string, target *[]string) bool {
 	if text, isText := t.values[key].(string); isText {
 		*target = strings.Split(text, ",")
 		return true
@@ -113,7 +129,7 @@ func (t table) list(key string, target *[]string) bool {
 	for i, item := range items {
 		var isText bool
 		if texts[i], isText = item.(string); !isText {
-			t.fail(key, "must be %s", want)
+			t.Fail(key, "must be %s", want)
 			return false
 		}
 	}
@@ -121,55 +137,55 @@ func (t table) list(key string, target *[]string) bool {
 	return true
 }
 
-// into reads a value of the type that target points to.
-func (t table) into(key string, target any) {
+// Into reads a value of the type that target points to.
+func (t Table) Into(key string, target any) {
 	switch target := target.(type) {
 	case *string:
-		t.text(key, target)
+		t.Text(key, target)
 	case *[]string:
-		t.list(key, target)
+		t.List(key, target)
 	case *bool:
-		t.boolean(key, target)
+		t.Boolean(key, target)
 	case *int:
-		integer(t, key, 0, math.MaxInt32, target)
+		Integer(t, key, 0, math.MaxInt32, target)
 	case *float64:
-		t.number(key, target)
+		t.Number(key, target)
 	}
 }
 
-// choice reads one of the given lower-case words, in any case.
-func (t table) choice(key string, words []string, target *string) bool {
+// Choice reads one of the given lower-case words, in any case.
+func (t Table) Choice(key string, words []string, target *string) bool {
 	var typedWord string
-	if !t.text(key, &typedWord) {
+	if !t.Text(key, &typedWord) {
 		return false
 	}
 	word := strings.ToLower(strings.TrimSpace(typedWord))
 	if !slices.Contains(words, word) {
-		t.fail(key, "%q is not one of %s", typedWord, strings.Join(words, ", "))
+		t.Fail(key, "%q is not one of %s", typedWord, strings.Join(words, ", "))
 		return false
 	}
 	*target = word
 	return true
 }
 
-// path reads a path and makes it absolute.
-func (t table) path(key string, target *string) bool {
+// Path reads a path and makes it absolute.
+func (t Table) Path(key string, target *string) bool {
 	var path string
-	if !t.text(key, &path) {
+	if !t.Text(key, &path) {
 		return false
 	}
 	if path == "" || strings.ContainsRune(path, 0) {
-		t.fail(key, "must be a path, not %q", path)
+		t.Fail(key, "must be a path, not %q", path)
 		return false
 	}
 	if strings.ContainsAny(path, "\b\t\n\f\r") {
-		t.fail(key, "%q has a control character; to keep backslashes, use 'single quotes'", path)
+		t.Fail(key, "%q has a control character; to keep backslashes, use 'single quotes'", path)
 		return false
 	}
 	if path == "~" || strings.HasPrefix(path, "~/") {
 		home, err := os.UserHomeDir()
 		if err != nil {
-			t.fail(key, "cannot expand ~: %v", err)
+			t.Fail(key, "cannot expand ~: %v", err)
 			return false
 		}
 		path = home + path[1:]
@@ -181,26 +197,26 @@ func (t table) path(key string, target *string) bool {
 	return true
 }
 
-// child returns the table under key, which is empty if there is none.
-func (t table) child(key string) table {
-	child := table{doc: t.doc, at: t.at.key(key)}
-	typed(t, key, "a table, headed ["+key+"]", &child.values)
+// Child returns the table under key, which is empty if there is none.
+func (t Table) Child(key string) Table {
+	child := Table{doc: t.doc, at: t.at.key(key)}
+	typed(t, key, "a table, headed ["+t.prefix+key+"]", &child.values)
 	return child
 }
 
 // children returns the array of tables under key.
-func (t table) children(key string) []table {
+func (t Table) children(key string) []Table {
 	want := "a list of tables, each headed [[" + key + "]] with double brackets"
 	var items []any
 	typed(t, key, want, &items)
-	var tables []table
+	var tables []Table
 	for i, item := range items {
 		values, isTable := item.(map[string]any)
 		if !isTable {
-			t.fail(key, "must be %s", want)
+			t.Fail(key, "must be %s", want)
 			return nil
 		}
-		tables = append(tables, table{t.doc, t.at.key(key).element(i), values})
+		tables = append(tables, Table{t.doc, t.at.key(key).element(i), values, key + "."})
 	}
 	return tables
 }

@@ -23,39 +23,39 @@ var webKeys = []string{"listen", "username", "password_file", "password_credenti
 
 func defaultWeb() Web { return Web{Listen: defaultWebListen, Optional: true} }
 
-func readWeb(t table, web *Web, mqtt MQTT) {
+func readWeb(t Table, web *Web, mqtt MQTT) {
 	t.rejectUnknown(webKeys)
 	readWebLogin(t, web)
-	if web.Optional = !t.text("listen", &web.Listen); web.Listen == "" {
+	if web.Optional = !t.Text("listen", &web.Listen); web.Listen == "" {
 		return
 	}
 	address, err := parseListen(web.Listen)
-	t.check("listen", err)
+	t.Check("listen", err)
 	web.Listen = address.String()
 	if broker := mqtt.Listen; err == nil && !web.Optional && mqtt.Broker == "" && address.Port() == broker.Port() &&
 		(address.Addr() == broker.Addr() || address.Addr().IsUnspecified() || broker.Addr().IsUnspecified()) {
-		t.fail("listen", "the embedded broker has port %d too; choose another", broker.Port())
+		t.Fail("listen", "the embedded broker has port %d too; choose another", broker.Port())
 	}
 	// A login that is there but wrong has been reported already.
-	if err == nil && !address.Addr().IsLoopback() && !t.has("password_file") && !t.has("password_credential") {
-		t.fail("listen", "the page has no login, so it listens on loopback only, such as 127.0.0.1; "+
+	if err == nil && !address.Addr().IsLoopback() && !t.Has("password_file") && !t.Has("password_credential") {
+		t.Fail("listen", "the page has no login, so it listens on loopback only, such as 127.0.0.1; "+
 			"to let other machines in, set username and password_file under [web]")
 	}
 }
 
-func readWebLogin(t table, web *Web) {
-	if t.text("username", &web.Username) && strings.Contains(web.Username, ":") {
-		t.fail("username", "must not hold a colon, which ends the name in an HTTP login")
+func readWebLogin(t Table, web *Web) {
+	if t.Text("username", &web.Username) && strings.Contains(web.Username, ":") {
+		t.Fail("username", "must not hold a colon, which ends the name in an HTTP login")
 	}
-	t.path("password_file", &web.PasswordFile)
-	if t.text("password_credential", &web.PasswordCredential) && web.PasswordCredential == "" {
-		t.fail("password_credential", "must be a credential's name")
+	t.Path("password_file", &web.PasswordFile)
+	if t.Text("password_credential", &web.PasswordCredential) && web.PasswordCredential == "" {
+		t.Fail("password_credential", "must be a credential's name")
 	}
 	login, err := BrokerAccess{Username: web.Username, PasswordFile: web.PasswordFile, PasswordCredential: web.PasswordCredential}.Endpoint()
 	if mistake, is := errors.AsType[*AccessError](err); is {
-		t.check(mistake.Key, mistake.Err)
+		t.Check(mistake.Key, mistake.Err)
 	} else if web.Password = login.Password; web.Username != "" && web.Password == "" {
-		t.fail("username", "needs password_file or password_credential")
+		t.Fail("username", "needs password_file or password_credential")
 	}
 }
 

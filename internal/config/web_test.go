@@ -1,10 +1,11 @@
-package config
+package config_test
 
 import (
 	"path/filepath"
 	"strings"
 	"testing"
 
+	. "isograin/internal/config"
 	"isograin/internal/testkit"
 )
 

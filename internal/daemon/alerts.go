@@ -2,16 +2,19 @@ package daemon
 
 import (
 	"errors"
+	"log/slog"
+	"math"
 	"path/filepath"
-	"sync"
 	"time"
 
-	"isograin/analysis"
-	"isograin/internal/acquire"
+	"github.com/oklog/ulid/v2"
+
+	"isograin/internal/config"
 	"isograin/internal/history/framestore"
 	"isograin/internal/message/payload"
 	"isograin/internal/monitor/alert"
 	"isograin/internal/monitor/quality"
+	"isograin/internal/process"
 )
 
 const baselineFolder, baselineSuffix = "baselines", ".json"
@@ -20,107 +23,80 @@ func baselinePath(stateDir, source string) string {
 	return filepath.Join(stateDir, baselineFolder, source+baselineSuffix)
 }
 
-// alerts carries the decisions of one source's monitor to the outlet, the disk and the alarm line.
-type alerts struct {
-	lane    *lane
-	monitor *alert.Monitor
-	// store is nil if nothing is kept. Only keepBaselines uses it.
-	store *alert.Store
-
-	// mu makes events go out in the order in which frames, timers and commands caused them.
-	mu sync.Mutex
-	// seq is the latest frame's, if there has been one.
-	seq *uint64
+// NewAlerts returns a source's alert rules, without a baseline, and with no gate.
+func NewAlerts(source config.Source, sink process.AlertSink, now func() time.Time) *process.Alerts {
+	settings, spec := source.Alerts.Settings, SpecOf(source)
+	settings.Steady = spec.Folder == ""
+	if spec.FPS > 0 {
+		settings.Period = time.Duration(math.Round(float64(time.Second) / spec.FPS))
+	}
+	return &process.Alerts{
+		Monitor: alert.NewMonitor(settings, now()), Meter: quality.NewMeter(source.Analysis.ROI, source.Alerts.Mask),
+		Sink: sink, Now: now, Exposing: func() bool { return true },
+	}
 }
 
-// newAlerts restores what the last run left, and publishes every kind so that no stale state stays at the broker.
-func newAlerts(l *lane, stateDir string) *alerts {
-	a := &alerts{lane: l, monitor: l.source.NewMonitor(time.Now())}
-	if stateDir != "" && l.source.Alerts.Enabled {
+// openAlerts restores what the last run left, and publishes every kind so that no stale state stays at the broker.
+func (w *worker) openAlerts(stateDir string) {
+	alerts := NewAlerts(w.source, w, time.Now)
+	w.monitor, alerts.Exposing = alerts.Monitor, w.lines.Expected
+	if w.source.Alerts.Enabled {
+		w.alerts = alerts
+	}
+	if stateDir != "" && w.source.Alerts.Enabled {
 		var err error
-		if a.store, err = alert.OpenStore(baselinePath(stateDir, l.source.Name), l.source.BaselineKey(), a.monitor); err != nil {
-			l.log.Warn("learning the baseline afresh", "error", err.Error())
+		if w.baselines, err = alert.OpenStore(baselinePath(stateDir, w.source.Name), w.source.BaselineKey(), w.monitor); err != nil {
+			w.log.Warn("learning the baseline afresh", "error", err.Error())
 		}
-		a.publish(a.store.Resume(time.Now()))
+		w.alerts.Apply(w.baselines.Resume)
 	}
 	for _, kind := range alert.Kinds {
-		l.out.alert(l.source.Name, a.monitor.State(kind))
+		w.State(w.monitor.State(kind))
 	}
-	a.setAlarm()
-	return a
+	w.setAlarm()
 }
 
-// observe judges an analysed frame and returns the active kinds, or nil if the source has no alerts.
-func (a *alerts) observe(frame acquire.Frame, meter *quality.Meter, outcome *analysis.Result) []string {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	a.lane.keeper.Keep(frame.Seq, frame.Time)
-	if !a.lane.source.Alerts.Enabled {
-		return nil
+// Event implements process.AlertSink.
+func (w *worker) Event(event payload.Event) {
+	w.setAlarm()
+	if event.Event == alert.Raised {
+		event.FrameFile = w.saveFrame(alert.Kind(event.Kind))
 	}
-	a.seq = new(frame.Seq)
-	// The frame was admitted, so it is judged even if its exposure has ended since.
-	now := time.Now()
-	a.monitor.SetExposing(now, true)
-	events := a.monitor.Observe(now, meter.Measures(), outcome)
-	a.monitor.SetExposing(now, a.lane.lines.Expected())
-	a.publish(events)
-	return a.monitor.Active()
+	w.daemon.publishEvent(w.source.Name, event, w.log)
 }
 
-func (a *alerts) tick() {
-	a.apply(func(now time.Time) []payload.Event {
-		a.monitor.SetExposing(now, a.lane.lines.Expected())
-		return a.monitor.Tick(now)
-	})
-}
+// State implements process.AlertSink.
+func (w *worker) State(state payload.Alert) { w.daemon.sinks.Alert(w.source.Name, state) }
 
-// apply publishes the events of a change to the monitor.
-func (a *alerts) apply(change func(now time.Time) []payload.Event) {
-	if a.lane.source.Alerts.Enabled {
-		a.mu.Lock()
-		defer a.mu.Unlock()
-		a.publish(change(time.Now()))
+func (d *Daemon) publishEvent(source string, event payload.Event, log *slog.Logger) {
+	event.ID, event.Device, event.Source, event.Run = ulid.Make().String(), d.config.Device, source, d.run
+	if err := d.sinks.Event(event); err != nil {
+		log.Error("cannot spool an event", "error", err.Error())
 	}
-}
-
-func (a *alerts) publish(events []payload.Event) {
-	if len(events) == 0 {
-		return
-	}
-	a.setAlarm()
-	l := a.lane
-	for _, event := range events {
-		kind := alert.Kind(event.Kind)
-		if event.Seq = a.seq; event.Event == alert.Raised {
-			event.FrameFile = a.saveFrame(kind)
-		}
-		l.out.event(l.source.Name, event, l.log)
-		l.out.alert(l.source.Name, a.monitor.State(kind))
-	}
+	log.Info("alert "+event.Event, "kind", event.Kind, "message", event.Message)
 }
 
 // saveFrame returns where the latest frame is about to be, or "" if there is no hope of that.
-func (a *alerts) saveFrame(kind alert.Kind) string {
+func (w *worker) saveFrame(kind alert.Kind) string {
 	if kind == alert.NoFrames || kind == alert.Overload {
 		return ""
 	}
-	path, _, err := a.lane.keeper.Save(string(kind))
+	path, _, err := w.latestFrame.Save(string(kind))
 	if err != nil && !errors.Is(err, framestore.ErrOff) {
-		a.lane.log.Warn("not saving the frame that raised an alert", "kind", kind, "error", err.Error())
+		w.log.Warn("not saving the frame that raised an alert", "kind", kind, "error", err.Error())
 	}
-	if a.lane.keeper.DiskFault() != nil {
+	if w.latestFrame.DiskFault() != nil {
 		return ""
 	}
 	return path
 }
 
-func (a *alerts) setAlarm() {
+func (w *worker) setAlarm() {
 	var sounding []string
 	for _, kind := range alert.Kinds {
-		if state := a.monitor.State(kind); state.Active && state.ShelvedUntil.IsZero() {
+		if state := w.monitor.State(kind); state.Active && state.ShelvedUntil.IsZero() {
 			sounding = append(sounding, state.Kind)
 		}
 	}
-	a.lane.lines.SetAlerts(sounding)
+	w.lines.SetAlerts(sounding)
 }

@@ -60,25 +60,25 @@ func (d *Daemon) execute(ctx context.Context, name string, command payload.Comma
 	if err != nil {
 		return nil, err
 	}
-	lanes, err := d.lanesNamed(command.Source)
+	workers, err := d.workersNamed(command.Source)
 	if err != nil {
 		return nil, err
 	}
 	switch name {
 	case "snapshot":
-		return snapshot(ctx, lanes)
+		return snapshot(ctx, workers)
 	case "pause", "resume":
-		for _, l := range lanes {
-			l.setPaused(name == "pause")
+		for _, w := range workers {
+			w.setPaused(name == "pause")
 		}
 		return nil, nil
 	}
-	if !slices.ContainsFunc(lanes, func(l *lane) bool { return l.source.Alerts.Enabled }) {
+	if !slices.ContainsFunc(workers, func(w *worker) bool { return w.source.Alerts.Enabled }) {
 		return nil, errors.New("alerts are turned off in the configuration")
 	}
-	for _, l := range lanes {
-		l.alerts.apply(func(now time.Time) []payload.Event {
-			switch monitor := l.alerts.monitor; name {
+	for _, w := range workers {
+		w.alerts.Apply(func(now time.Time) []payload.Event {
+			switch monitor := w.monitor; name {
 			case "acknowledge":
 				return monitor.Acknowledge(now, kind)
 			case "shelve":
@@ -106,33 +106,33 @@ func checkFields(name string, command payload.Command) error {
 	return nil
 }
 
-// lanesNamed returns all lanes for the empty name.
-func (d *Daemon) lanesNamed(name string) ([]*lane, error) {
+// workersNamed returns all workers for the empty name.
+func (d *Daemon) workersNamed(name string) ([]*worker, error) {
 	if name == "" {
-		return d.lanes, nil
+		return d.workers, nil
 	}
 	var names []string
-	for _, l := range d.lanes {
-		if l.source.Name == name {
-			return []*lane{l}, nil
+	for _, w := range d.workers {
+		if w.source.Name == name {
+			return []*worker{w}, nil
 		}
-		names = append(names, l.source.Name)
+		names = append(names, w.source.Name)
 	}
 	return nil, fmt.Errorf("unknown source %.64q; the sources are %s", name, strings.Join(names, ", "))
 }
 
-// snapshot saves each lane's latest frame, and returns the files that are on the disk.
-func snapshot(ctx context.Context, lanes []*lane) (files []string, err error) {
-	paths, errs := make([]string, len(lanes)), make([]error, len(lanes))
+// snapshot saves each worker's latest frame, and returns the files that are on the disk.
+func snapshot(ctx context.Context, workers []*worker) (files []string, err error) {
+	paths, errs := make([]string, len(workers)), make([]error, len(workers))
 	var saving sync.WaitGroup
-	for i, l := range lanes {
-		saving.Go(func() { paths[i], errs[i] = l.snapshot(ctx) })
+	for i, w := range workers {
+		saving.Go(func() { paths[i], errs[i] = w.snapshot(ctx) })
 	}
 	saving.Wait()
 	var faults []string
-	for i, l := range lanes {
+	for i, w := range workers {
 		if errs[i] != nil {
-			faults = append(faults, l.source.Name+": "+errs[i].Error())
+			faults = append(faults, w.source.Name+": "+errs[i].Error())
 		} else {
 			files = append(files, paths[i])
 		}
@@ -143,10 +143,10 @@ func snapshot(ctx context.Context, lanes []*lane) (files []string, err error) {
 	return files, nil
 }
 
-func (l *lane) snapshot(ctx context.Context) (string, error) {
+func (w *worker) snapshot(ctx context.Context) (string, error) {
 	reading, cancel := context.WithTimeout(ctx, frameTimeout)
 	defer cancel()
-	path, written, err := l.keeper.Snapshot(reading)
+	path, written, err := w.latestFrame.Snapshot(reading)
 	if err != nil {
 		return "", err
 	}

@@ -10,7 +10,6 @@ import (
 	"sync"
 	"testing"
 
-	"isograin/internal/config"
 	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )
@@ -33,13 +32,13 @@ func (r *rig) order(name, request string) payload.Reply {
 // show gives the first source a live frame, as if it ran.
 func (r *rig) show(id byte) {
 	r.t.Helper()
-	testkit.Must(r.t, r.daemon.lanes[0].Take(r.t.Context(), liveFrame(bytes.NewReader(testkit.Pixels(id)))))
+	testkit.Must(r.t, r.daemon.workers[0].Take(r.t.Context(), liveFrame(bytes.NewReader(testkit.Pixels(id)))))
 }
 
 func TestACommandWithAMistakeSaysSoAndDoesNothing(t *testing.T) {
-	silent := config.NewSource("silent", config.Simulator)
+	silent := NewSource("silent", "simulator")
 	silent.Alerts.Enabled = false
-	r := newRig(t, config.NewSource("sim", config.Simulator), silent)
+	r := newRig(t, NewSource("sim", "simulator"), silent)
 	for _, c := range []struct{ name, fields, want string }{
 		{"reboot", ``, `unknown command "reboot"; the commands are acknowledge,`},
 		{"pause", `,"source":"cam"`, `unknown source "cam"; the sources are sim, silent`},
@@ -63,21 +62,21 @@ func TestACommandWithAMistakeSaysSoAndDoesNothing(t *testing.T) {
 }
 
 func TestCommandsAndHealthDoNotWaitForAStuckSource(t *testing.T) {
-	r := newRig(t, config.NewSource("sim", config.Simulator))
+	r := newRig(t, NewSource("sim", "simulator"))
 	testkit.Go(t, r.daemon.frames.Run)
 	r.show(1)
 	pixels, camera := io.Pipe()
 	var stuck sync.WaitGroup
 	defer stuck.Wait()
 	defer camera.Close()
-	stuck.Go(func() { r.daemon.lanes[0].Take(t.Context(), liveFrame(pixels)) })
+	stuck.Go(func() { r.daemon.workers[0].Take(t.Context(), liveFrame(pixels)) })
 	camera.Write([]byte("the first few pixels"))
 
 	for _, name := range []string{"acknowledge", "relearn", "pause", "resume"} {
 		r.order(name, "{}")
 	}
 	r.order("shelve", `{"seconds": 9}`)
-	r.daemon.lanes[0].alerts.tick()
+	r.daemon.workers[0].alerts.Tick()
 	saved, err := os.ReadFile(r.order("snapshot", "{}").Files[0])
 	if err != nil || !bytes.HasSuffix(saved, testkit.Pixels(1)) || r.daemon.health().Sources[0].Results != 1 {
 		t.Errorf("the snapshot is not the last whole frame: %v", err)
@@ -85,8 +84,8 @@ func TestCommandsAndHealthDoNotWaitForAStuckSource(t *testing.T) {
 }
 
 func TestEachLiveFrameIsCountedOnce(t *testing.T) {
-	r := newRig(t, config.NewSource("sim", config.Simulator))
-	l := r.daemon.lanes[0]
+	r := newRig(t, NewSource("sim", "simulator"))
+	w := r.daemon.workers[0]
 	r.show(1)
 	r.order("pause", `{"source": "sim"}`)
 	r.order("pause", "{}")
@@ -94,10 +93,10 @@ func TestEachLiveFrameIsCountedOnce(t *testing.T) {
 	r.show(3)
 	r.order("resume", "{}")
 	for range 3 {
-		l.Dropped()
-		l.Damaged()
+		w.Dropped()
+		w.Damaged()
 	}
-	if l.Take(t.Context(), liveFrame(strings.NewReader("cut short"))) == nil {
+	if w.Take(t.Context(), liveFrame(strings.NewReader("cut short"))) == nil {
 		t.Error("a short frame gave no error")
 	}
 	if h := r.daemon.health().Sources[0]; h.Results != 1 || h.SkippedFrames != 2 || h.DroppedFrames != 3 || h.DamagedFrames != 4 || h.Paused {
@@ -108,7 +107,7 @@ func TestEachLiveFrameIsCountedOnce(t *testing.T) {
 func TestAPausedFolderLosesNoFile(t *testing.T) {
 	dir := t.TempDir()
 	testkit.WriteFile(t, dir, "a.tif", testkit.TIFF(1, 2, 3))
-	r := newRig(t, pathSource("in", config.Folder, dir), pathSource("other", config.Folder, dir))
+	r := newRig(t, pathSource("in", "folder", dir), pathSource("other", "folder", dir))
 	r.order("pause", `{"source": "in"}`)
 	testkit.Go(t, r.daemon.Run)
 	r.results("other", 3)
@@ -122,7 +121,7 @@ func TestAPausedFolderLosesNoFile(t *testing.T) {
 }
 
 func TestSavedFramesAreNamedWithoutTheirFile(t *testing.T) {
-	source := pathSource("in", config.File, testkit.WriteFile(t, t.TempDir(), "patient.pgm", testkit.PGM(1)))
+	source := pathSource("in", "file", testkit.WriteFile(t, t.TempDir(), "patient.pgm", testkit.PGM(1)))
 	r := newRig(t, source)
 	testkit.Go(t, r.daemon.Run)
 	r.results("in", 1)

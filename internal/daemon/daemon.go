@@ -1,5 +1,5 @@
-// Package daemon joins the daemon's parts: each source's frames are analysed and
-// judged, and the results and alerts go to the broker and to the page.
+// Package daemon joins the four parts: the sources of acquire take frames from files and from device,
+// process takes them through analysis, and the results and alerts go to transport and to the page.
 package daemon
 
 import (
@@ -15,6 +15,8 @@ import (
 	"isograin/internal/config"
 	"isograin/internal/history/framestore"
 	"isograin/internal/history/latest"
+	"isograin/internal/interlock"
+	"isograin/internal/message"
 	"isograin/internal/message/homeassistant"
 	"isograin/internal/monitor/alert"
 	"isograin/internal/retry"
@@ -30,14 +32,20 @@ type Daemon struct {
 	config  config.Config
 	log     *slog.Logger
 	started time.Time
+	// run tells this daemon's messages from those of earlier ones.
+	run string
 
-	broker   transport.Endpoint
-	embedded *transport.Broker
-	out      outlet
+	broker    transport.Endpoint
+	embedded  *transport.Broker
+	publisher *transport.Publisher
+	mqtt      mqttSink
+	latest    *latest.Store
+	// sinks has the page's store beside the broker, so that the page works while that is down.
+	sinks    message.Sinks
 	page     *web.Server
 	frames   *framestore.Store
-	lines    *lineSet
-	lanes    []*lane
+	lines    *interlock.Set
+	workers  []*worker
 	released sync.Once
 
 	// lastTick is the time from started to the latest round of the timers.
@@ -46,12 +54,12 @@ type Daemon struct {
 
 // New prepares a daemon, which must be closed. Without a StateDir it keeps nothing on disk.
 func New(cfg config.Config, log *slog.Logger) (*Daemon, error) {
-	return open(cfg, log, nil, new(lineSet))
+	return open(cfg, log, nil, noGPIOLines())
 }
 
 // open takes over the given lines and embedded broker, if any. The ports and the publisher come first, since nothing
 // else can fail: after an error both are still the caller's, and no alert or line has been touched.
-func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines *lineSet) (_ *Daemon, err error) {
+func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines *interlock.Set) (_ *Daemon, err error) {
 	d := &Daemon{embedded: embedded, config: cfg, log: log, started: time.Now(), broker: externalBroker(cfg.MQTT)}
 	if embedded != nil {
 		d.broker = embedded.Endpoint()
@@ -60,9 +68,10 @@ func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines
 			return nil, err
 		}
 	}
-	d.out = outlet{device: cfg.Device, run: ulid.Make().String(), board: latest.New()}
-	if d.page, err = web.Listen(cfg.Web, log); err == nil {
-		if d.out.publisher, err = d.openPublisher(); err != nil {
+	d.run, d.latest = ulid.Make().String(), latest.New()
+	page := web.Settings{Listen: cfg.Web.Listen, Optional: cfg.Web.Optional, Username: cfg.Web.Username, Password: cfg.Web.Password}
+	if d.page, err = web.Listen(page, log); err == nil {
+		if d.publisher, err = d.openPublisher(); err != nil {
 			d.page.Close()
 		}
 	}
@@ -72,27 +81,31 @@ func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines
 		}
 		return nil, err
 	}
+	d.mqtt = mqttSink{cfg.Device, d.publisher}
+	d.sinks = message.Sinks{d.mqtt, d.latest.Sink(cfg.Device)}
 	d.endUnwatchedAlerts()
 	d.frames = newFrameStore(cfg, log)
-	d.lines = lines.successor(cfg.Sources, log)
+	d.lines = lines.Successor(wiredSources(cfg.Sources), log)
 	for _, source := range cfg.Sources {
-		d.lanes = append(d.lanes, d.newLane(source))
+		d.workers = append(d.workers, d.newWorker(source))
 		if cfg.HomeAssistant.Discovery {
-			d.out.setState(homeassistant.Discovery(cfg.HomeAssistant.Prefix, cfg.Device, source.Name, alert.KindNames()))
+			d.mqtt.setState(homeassistant.Discovery(cfg.HomeAssistant.Prefix, cfg.Device, source.Name, alert.KindNames()))
 		}
 	}
 	// Only now are the restored alerts known, which set the alarms' levels.
-	d.lines.takeOver(lines, log)
-	d.page.Serve(web.Daemon{Device: cfg.Device, Board: d.out.board, Health: d.health, Command: d.command, Stalled: d.Stalled})
+	d.lines.TakeOver(lines, log)
+	d.page.Serve(web.Daemon{Device: cfg.Device, Latest: d.latest, Health: d.health, Command: d.command, Stalled: d.Stalled})
 	return d, nil
 }
+
+func framesDir(stateDir string) string { return filepath.Join(stateDir, "frames") }
 
 func newFrameStore(cfg config.Config, log *slog.Logger) *framestore.Store {
 	diskBytes, memoryBytes := cfg.SavedFrames.Bytes()
 	if cfg.StateDir == "" {
 		diskBytes = 0
 	}
-	return framestore.New(filepath.Join(cfg.StateDir, "frames"), diskBytes, memoryBytes, log)
+	return framestore.New(framesDir(cfg.StateDir), diskBytes, memoryBytes, log)
 }
 
 // Broker returns the broker that the daemon publishes to.
@@ -103,7 +116,7 @@ func (d *Daemon) PageURL() string { return d.page.URL() }
 
 // Close releases the ports, the GPIO lines and the spool.
 func (d *Daemon) Close() {
-	d.lines.close()
+	d.lines.Close()
 	d.release()
 	d.closeBroker()
 }
@@ -112,25 +125,24 @@ func (d *Daemon) Close() {
 func (d *Daemon) release() {
 	d.released.Do(func() {
 		d.page.Close()
-		d.out.publisher.Close()
+		d.publisher.Close()
 	})
 }
 
 // Run analyses and publishes until ctx ends, whatever fails, and then stops in a bounded time.
 func (d *Daemon) Run(ctx context.Context) {
-	d.log.Info("starting", "device", d.config.Device, "run", d.out.run, "sources", len(d.lanes))
-	d.out.showOnline()
+	d.log.Info("starting", "device", d.config.Device, "run", d.run, "sources", len(d.workers))
 
 	// Delivery and storage outlive the sources, to take their last results, frames and statuses.
 	finishing, finish := context.WithCancel(context.WithoutCancel(ctx))
 	var delivery, storage, sources sync.WaitGroup
-	delivery.Go(func() { d.out.publisher.Run(finishing) })
+	delivery.Go(func() { d.publisher.Run(finishing) })
 	storage.Go(func() { d.frames.Run(finishing) })
 	storage.Go(func() { d.keepBaselines(finishing) })
 	sources.Go(func() { d.runTimers(ctx) })
-	for _, l := range d.lanes {
-		sources.Go(func() { l.run(ctx, d.newSource(l)) })
-		sources.Go(func() { l.paint(ctx) })
+	for _, w := range d.workers {
+		sources.Go(func() { w.run(ctx) })
+		sources.Go(func() { w.paint(ctx) })
 	}
 
 	<-ctx.Done()
@@ -138,10 +150,10 @@ func (d *Daemon) Run(ctx context.Context) {
 	if !retry.WaitAtMost(stopTimeout, sources.Wait) {
 		d.log.Warn("not waiting any longer for a source that is busy or stuck")
 	}
-	for _, l := range d.lanes {
-		l.finish()
+	for _, w := range d.workers {
+		w.finish()
 	}
-	d.out.report(d.health())
+	d.sinks.Health(d.health())
 	finish()
 	if !retry.WaitAtMost(2*stopTimeout, storage.Wait) {
 		d.log.Warn("not waiting any longer for the disk")

@@ -14,12 +14,16 @@ import (
 	"github.com/oklog/ulid/v2"
 
 	"isograin/grey"
-	"isograin/internal/acquire"
 	"isograin/internal/config"
+	"isograin/internal/daemon/kind/file"
+	"isograin/internal/daemon/kind/folder"
+	"isograin/internal/daemon/kind/simulator"
+	"isograin/internal/framesource"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 	"isograin/internal/message/topic"
 	"isograin/internal/retry"
+	"isograin/internal/simulate"
 	"isograin/internal/testkit"
 	"isograin/transport"
 )
@@ -74,20 +78,29 @@ func (r *rig) results(source string, n int) (records []result.Record) {
 	return records
 }
 
-func pathSource(name string, kind config.Kind, path string) config.Source {
-	source := config.NewSource(name, kind)
-	source.Path, source.FPS = path, 0
+func pathSource(name string, kind string, path string) config.Source {
+	source := NewSource(name, kind)
+	switch origin := source.Origin.(type) {
+	case *folder.Settings:
+		origin.Path = path
+	case *file.Settings:
+		origin.Path, origin.FPS = path, 0
+	}
 	return source
+}
+
+func microscopeOf(source config.Source) *simulate.MicroscopeOptions {
+	return &source.Origin.(*simulator.Settings).Microscope
 }
 
 func TestSourcesPublishSideBySideWhileOthersFail(t *testing.T) {
 	dir := t.TempDir()
 	stack := testkit.WriteFile(t, dir, "day/stack.tif", testkit.TIFF(1, 2))
-	sim := config.NewSource("sim", config.Simulator)
-	sim.Microscope.Width, sim.Microscope.Height = 64, 48
-	misfit := pathSource("misfit", config.File, stack)
+	sim := NewSource("sim", "simulator")
+	microscopeOf(sim).Width, microscopeOf(sim).Height = 64, 48
+	misfit := pathSource("misfit", "file", stack)
 	misfit.Analysis.ROI = image.Rect(0, 0, 999, 999)
-	r := newRig(t, sim, misfit, pathSource("in", config.Folder, dir), pathSource("lost", config.Folder, filepath.Join(dir, "none")))
+	r := newRig(t, sim, misfit, pathSource("in", "folder", dir), pathSource("lost", "folder", filepath.Join(dir, "none")))
 	stop := testkit.Go(t, r.daemon.Run)
 
 	live, filed := r.results("sim", 1)[0], r.results("in", 2)[1]
@@ -109,7 +122,7 @@ func TestSourcesPublishSideBySideWhileOthersFail(t *testing.T) {
 
 func TestFileSourceLosesNothing(t *testing.T) {
 	ids := []byte("forty pages, of which each has its own id")[:40]
-	r := newRig(t, pathSource("stack", config.File, testkit.WriteFile(t, t.TempDir(), "a.tif", testkit.TIFF(ids...))))
+	r := newRig(t, pathSource("stack", "file", testkit.WriteFile(t, t.TempDir(), "a.tif", testkit.TIFF(ids...))))
 	testkit.Go(t, r.daemon.Run)
 	for i, record := range r.results("stack", len(ids)) {
 		if *record.Seq != uint64(i) || *record.Page != i {
@@ -119,8 +132,8 @@ func TestFileSourceLosesNothing(t *testing.T) {
 }
 
 func TestASegmentedSourceIsPicturedAndAnnounced(t *testing.T) {
-	sim := config.NewSource("sim", config.Simulator)
-	sim.Microscope.Width, sim.Microscope.Height, sim.Segmentation.On = 128, 128, true
+	sim := NewSource("sim", "simulator")
+	microscopeOf(sim).Width, microscopeOf(sim).Height, sim.Segmentation.On = 128, 128, true
 	cfg := testConfig(t, sim)
 	cfg.HomeAssistant.Discovery = true
 	r := openRig(t, cfg)
@@ -140,21 +153,21 @@ func TestBusyPortSaysWhatToDo(t *testing.T) {
 	}
 }
 
-func liveFrame(pixels io.Reader) acquire.Frame {
-	return acquire.Frame{Frame: grey.Frame{Width: testkit.Side, Height: testkit.Side, Format: grey.Uint8, Pixels: pixels}, Live: true}
+func liveFrame(pixels io.Reader) framesource.Frame {
+	return framesource.Frame{Frame: grey.Frame{Width: testkit.Side, Height: testkit.Side, Format: grey.Uint8, Pixels: pixels}, Live: true}
 }
 
 type panickingReader struct{}
 
 func (panickingReader) Read([]byte) (int, error) { panic("bad index") }
 
-func TestLaneWorksAgainAfterADecoderPanics(t *testing.T) {
-	r := newRig(t, config.NewSource("sim", config.Simulator))
-	l := r.daemon.lanes[0]
-	if err := retry.Contain(l.log, func() error { return l.Take(t.Context(), liveFrame(panickingReader{})) }); err == nil {
+func TestWorkerWorksAgainAfterADecoderPanics(t *testing.T) {
+	r := newRig(t, NewSource("sim", "simulator"))
+	w := r.daemon.workers[0]
+	if err := retry.Contain(w.log, func() error { return w.Take(t.Context(), liveFrame(panickingReader{})) }); err == nil {
 		t.Error("the panic gave no error")
 	}
-	testkit.Must(t, l.Take(t.Context(), liveFrame(strings.NewReader(string(testkit.Pixels(1))))))
+	testkit.Must(t, w.Take(t.Context(), liveFrame(strings.NewReader(string(testkit.Pixels(1))))))
 	if health := r.daemon.health().Sources[0]; health.Results != 1 || health.DamagedFrames != 1 {
 		t.Errorf("%+v, want one result and one damaged frame", health)
 	}
@@ -163,7 +176,7 @@ func TestLaneWorksAgainAfterADecoderPanics(t *testing.T) {
 func TestAFolderWithABadFileHasAProblemUntilItsNextResult(t *testing.T) {
 	dir := t.TempDir()
 	testkit.WriteFile(t, dir, "cut.pgm", testkit.PGM(1)[:900])
-	r := newRig(t, pathSource("in", config.Folder, dir))
+	r := newRig(t, pathSource("in", "folder", dir))
 	testkit.Go(t, r.daemon.Run)
 	health := func() payload.SourceHealth { return r.daemon.health().Sources[0] }
 	testkit.Eventually(t, "the problem", func() bool { return strings.Contains(health().Problem, "could not be analysed") })
@@ -181,7 +194,7 @@ func TestAFolderHasAProblemWhilePartOfItCannotBeRead(t *testing.T) {
 	testkit.Must(t, err)
 	defer root.Close()
 	testkit.Must(t, root.MkdirAll(strings.Repeat(name+"/", 17), 0o755))
-	r := newRig(t, pathSource("in", config.Folder, dir))
+	r := newRig(t, pathSource("in", "folder", dir))
 	testkit.Go(t, r.daemon.Run)
 	problem := func() string { return r.daemon.health().Sources[0].Problem }
 	testkit.Eventually(t, "the problem", func() bool { return strings.Contains(problem(), "part of the folder") })

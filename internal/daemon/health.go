@@ -13,41 +13,41 @@ import (
 
 // health returns the figures of this moment. It waits for no source and no disk.
 func (d *Daemon) health() payload.Health {
-	now, link := time.Now(), d.out.publisher.Status()
+	now, link := time.Now(), d.publisher.Status()
 	health := payload.Health{
-		Schema: payload.Schema, Device: d.config.Device, Run: d.out.run,
+		Schema: payload.Schema, Device: d.config.Device, Run: d.run,
 		Time: now.UTC().Truncate(time.Millisecond), UptimeS: thousandths(now.Sub(d.started).Seconds()),
 		MemoryBytes: residentBytes(), Goroutines: runtime.NumGoroutine(),
 		Connected: link.Connected, Backlog: backlog(link),
-		Sources: make([]payload.SourceHealth, len(d.lanes)),
+		Sources: make([]payload.SourceHealth, len(d.workers)),
 	}
 	// The demo keeps nothing on purpose, and should not look degraded.
 	if d.config.StateDir == "" {
 		health.Backlog.Problem = ""
 	}
-	for i, l := range d.lanes {
-		health.Sources[i] = l.health(now)
+	for i, w := range d.workers {
+		health.Sources[i] = w.health(now)
 	}
 	return health
 }
 
-func (l *lane) health(now time.Time) payload.SourceHealth {
-	fps, analysis := l.pace.read(now)
-	problem := l.lines.Problem()
-	if err := l.keeper.DiskFault(); problem == "" && err != nil {
+func (w *worker) health(now time.Time) payload.SourceHealth {
+	fps, analysis := w.pace.read(now)
+	problem := w.lines.Problem()
+	if err := w.latestFrame.DiskFault(); problem == "" && err != nil {
 		problem = "frames cannot be saved: " + err.Error()
 	}
-	if folder := l.folder.Load(); problem == "" && folder != nil && folder.Partial() {
-		problem = "part of the folder cannot be read; the log says which"
+	if troubled := w.troubled.Load(); problem == "" && troubled != nil {
+		problem = (*troubled).Problem()
 	}
-	if problem == "" && l.failing.Load() {
+	if problem == "" && w.failing.Load() {
 		problem = "a file could not be analysed, and none has been since; the log says why"
 	}
 	return payload.SourceHealth{
-		Name: l.source.Name, Online: l.online.Load(), Finished: l.alerts.monitor.Finished(), Paused: l.pause.isOn(),
-		Learning: l.source.Alerts.Enabled && l.alerts.monitor.Learning(),
+		Name: w.source.Name, Online: w.online.Load(), Finished: w.monitor.Finished(), Paused: w.pause.isOn(),
+		Learning: w.source.Alerts.Enabled && w.monitor.Learning(),
 		FPS:      thousandths(fps), AnalysisMS: thousandths(1000 * analysis.Seconds()),
-		Results: l.results.Load(), DroppedFrames: l.dropped.Load(), DamagedFrames: l.damaged.Load(), SkippedFrames: l.skipped.Load(),
+		Results: w.results.Load(), DroppedFrames: w.dropped.Load(), DamagedFrames: w.damaged.Load(), SkippedFrames: w.skipped.Load(),
 		Problem: problem,
 	}
 }

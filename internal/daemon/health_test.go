@@ -6,7 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"isograin/internal/config"
+	"isograin/internal/daemon/kind/file"
 	"isograin/internal/history/latest"
 	"isograin/internal/testkit"
 )
@@ -46,10 +46,10 @@ func TestSilentTimersCountAsAStall(t *testing.T) {
 }
 
 func TestAnUnusableStateDirDegradesAndSaysSo(t *testing.T) {
-	still := pathSource("still", config.File, testkit.WriteFile(t, t.TempDir(), "a.pgm", testkit.PGM(1)))
-	still.FPS, still.Loop = 50, true
-	cfg := testConfig(t, still, pathSource("in", config.Folder, t.TempDir()))
-	cfg.StateDir = still.Path
+	still := pathSource("still", "file", testkit.WriteFile(t, t.TempDir(), "a.pgm", testkit.PGM(1)))
+	still.Origin.(*file.Settings).FPS, still.Origin.(*file.Settings).Loop = 50, true
+	cfg := testConfig(t, still, pathSource("in", "folder", t.TempDir()))
+	cfg.StateDir = still.Origin.(*file.Settings).Path
 	r := openRig(t, cfg)
 	stop := testkit.Go(t, r.daemon.Run)
 	r.messages.Await(`"event":"raised","kind":"frozen"`, 1)
@@ -65,11 +65,11 @@ func TestAnUnusableStateDirDegradesAndSaysSo(t *testing.T) {
 
 func TestAFileThatHasEndedIsNoFault(t *testing.T) {
 	played := testkit.WriteFile(t, t.TempDir(), "a.pgm", testkit.PGM(1))
-	r := newRig(t, pathSource("played", config.File, played), pathSource("lost", config.File, played+".none"))
+	r := newRig(t, pathSource("played", "file", played), pathSource("lost", "file", played+".none"))
 	testkit.Go(t, r.daemon.Run)
 	r.messages.Await(`"name":"played","online":false,"finished":true`, 1)
 	r.messages.Await("lost/status offline", 1)
-	if sources := r.daemon.out.board.Box("box").Sources; sources[0].Condition != latest.Finished || sources[1].Health.Finished {
+	if sources := r.daemon.latest.Box("box").Sources; sources[0].Condition != latest.Finished || sources[1].Health.Finished {
 		t.Errorf("%+v", sources)
 	}
 }
@@ -80,14 +80,14 @@ func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
 func TestAHungAnalysisIsAStallAndASilentSourceIsNone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		l := new(lane)
-		d := &Daemon{lanes: []*lane{l}}
+		w := new(worker)
+		d := &Daemon{workers: []*worker{w}}
 		stalledAfterAWait := func() bool {
 			time.Sleep(2 * stalledAfter)
 			d.started = time.Now()
 			return d.Stalled() != nil
 		}
-		l.stallTimer.begin(readerFunc(func([]byte) (int, error) {
+		w.stallTimer.begin(readerFunc(func([]byte) (int, error) {
 			if stalledAfterAWait() {
 				t.Error("waiting for pixels is a stall")
 			}
@@ -96,7 +96,7 @@ func TestAHungAnalysisIsAStallAndASilentSourceIsNone(t *testing.T) {
 		if !stalledAfterAWait() {
 			t.Error("an analysis that reads no more is no stall")
 		}
-		if l.stallTimer.pause(); stalledAfterAWait() {
+		if w.stallTimer.pause(); stalledAfterAWait() {
 			t.Error("having no frame is a stall")
 		}
 	})

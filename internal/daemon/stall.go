@@ -20,13 +20,13 @@ func stallLimit(override string) time.Duration {
 
 // Stalled reports a hang within the daemon. Waiting for a camera, a file or the broker is none.
 func (d *Daemon) Stalled() error {
-	// Each round of the timers takes every lane's locks, so a deadlock stops them.
+	// Each round of the timers takes every worker's locks, so a deadlock stops them.
 	if silence := time.Since(d.started) - time.Duration(d.lastTick.Load()); silence > stalledAfter {
 		return fmt.Errorf("the alerts' timers have not run for %v", silence.Round(time.Second))
 	}
-	for _, l := range d.lanes {
-		if silence := l.stallTimer.silence(); silence > stalledAfter {
-			return fmt.Errorf("the analysis of %s has made no progress for %v", l.source.Name, silence.Round(time.Second))
+	for _, w := range d.workers {
+		if silence := w.stallTimer.silence(); silence > stalledAfter {
+			return fmt.Errorf("the analysis of %s has made no progress for %v", w.source.Name, silence.Round(time.Second))
 		}
 	}
 	return nil

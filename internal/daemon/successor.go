@@ -18,13 +18,13 @@ func (d *Daemon) Successor(cfg config.Config) (*Daemon, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.embedded, d.lines = nil, new(lineSet)
-	for _, old := range d.lanes {
-		i := slices.IndexFunc(next.lanes, func(l *lane) bool { return l.source.Name == old.source.Name })
+	d.embedded, d.lines = nil, noGPIOLines()
+	for _, old := range d.workers {
+		i := slices.IndexFunc(next.workers, func(w *worker) bool { return w.source.Name == old.source.Name })
 		if i >= 0 {
-			next.lanes[i].setPaused(old.pause.isOn())
+			next.workers[i].setPaused(old.pause.isOn())
 		} else if cfg.Device == d.config.Device {
-			next.out.forget(old.source.Name)
+			next.mqtt.forget(old.source.Name)
 		}
 	}
 	return next, nil

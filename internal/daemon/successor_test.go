@@ -15,7 +15,7 @@ func folderConfig(t *testing.T, names ...string) config.Config {
 	cfg := config.Default()
 	cfg.Device, cfg.StateDir, cfg.Web.Listen, cfg.MQTT.Listen = "box.lab", t.TempDir(), "", testkit.FreeAddress(t)
 	for _, name := range names {
-		cfg.Sources = append(cfg.Sources, pathSource(name, config.Folder, t.TempDir()))
+		cfg.Sources = append(cfg.Sources, pathSource(name, "folder", t.TempDir()))
 	}
 	return cfg
 }
@@ -31,7 +31,7 @@ func TestASuccessorKeepsSubscribersAndPausesAndForgetsRemovedSources(t *testing.
 	heard.Await("link: <nil>", 1)
 	stop := testkit.Go(t, first.Run)
 	heard.Await("box.lab/gone/status=online", 1)
-	first.lanes[0].setPaused(true)
+	first.workers[0].setPaused(true)
 	stop()
 
 	// A page that cannot start leaves the broker for the next try.
@@ -49,8 +49,8 @@ func TestASuccessorKeepsSubscribersAndPausesAndForgetsRemovedSources(t *testing.
 	t.Cleanup(second.Close)
 	testkit.Go(t, second.Run)
 	heard.Await("gone/alert/no_frames=\n", 1)
-	if heard.Count("link:") != 1 || !second.lanes[0].pause.isOn() || strings.Contains(heard.String(), "kept/status=\n") {
-		t.Errorf("paused: %v", second.lanes[0].pause.isOn())
+	if heard.Count("link:") != 1 || !second.workers[0].pause.isOn() || strings.Contains(heard.String(), "kept/status=\n") {
+		t.Errorf("paused: %v", second.workers[0].pause.isOn())
 	}
 }
 

@@ -22,11 +22,11 @@ func (d *Daemon) runTimers(ctx context.Context) {
 	var reported payload.Health
 	var due time.Time
 	for {
-		for _, l := range d.lanes {
-			l.alerts.tick()
+		for _, w := range d.workers {
+			w.alerts.Tick()
 		}
 		if health := d.health(); time.Now().After(due) || !sameStates(health, reported) {
-			d.out.report(health)
+			d.sinks.Health(health)
 			reported, due = health, time.Now().Add(healthInterval)
 		}
 		d.lastTick.Store(int64(time.Since(d.started)))
@@ -49,15 +49,15 @@ func (d *Daemon) keepBaselines(ctx context.Context) {
 	complaints := rate.Sometimes{Interval: time.Hour}
 	for stopping := false; !stopping; {
 		stopping = retry.Sleep(ctx, time.Second) != nil
-		for _, l := range d.lanes {
+		for _, w := range d.workers {
 			var err error
-			if store := l.alerts.store; store != nil && stopping {
+			if store := w.baselines; store != nil && stopping {
 				err = store.Flush()
 			} else if store != nil {
 				err = store.Save(time.Now())
 			}
 			if err != nil {
-				complaints.Do(func() { l.log.Warn("the baseline will not survive a restart", "error", err.Error()) })
+				complaints.Do(func() { w.log.Warn("the baseline will not survive a restart", "error", err.Error()) })
 			}
 		}
 	}

@@ -18,7 +18,7 @@ import (
 // is gone or has its alerts turned off.
 func (d *Daemon) endUnwatchedAlerts() {
 	// The sources of another daemon are not gone.
-	if d.config.StateDir == "" || errors.Is(d.out.publisher.Status().DiskError, transport.ErrStateDirBusy) {
+	if d.config.StateDir == "" || errors.Is(d.publisher.Status().DiskError, transport.ErrStateDirBusy) {
 		return
 	}
 	files, _ := os.ReadDir(filepath.Join(d.config.StateDir, baselineFolder))
@@ -31,24 +31,16 @@ func (d *Daemon) endUnwatchedAlerts() {
 		if i := slices.IndexFunc(d.config.Sources, func(s config.Source) bool { return s.Name == name }); i < 0 {
 			why = "The source has been removed."
 			// This is done at every start, since the broker may have been out of reach at the last.
-			d.out.forget(name)
+			d.mqtt.forget(name)
 		} else if d.config.Sources[i].Alerts.Enabled {
 			continue
 		}
 		log := d.log.With("source", name)
 		err := alert.EndStored(baselinePath(d.config.StateDir, name), why, time.Now(), func(event payload.Event) {
-			d.out.event(name, event, log)
+			d.publishEvent(name, event, log)
 		})
 		if err != nil {
 			log.Warn("cannot end the stored alerts", "error", err.Error())
 		}
-	}
-}
-
-// forget deletes a source's retained state, so that no alert of it stays active for ever.
-func (o *outlet) forget(source string) {
-	o.setState(o.topic(source, "status"), nil)
-	for _, kind := range alert.KindNames() {
-		o.setState(o.topic(source, "alert/"+kind), nil)
 	}
 }

@@ -25,7 +25,7 @@ func runBriefly(t *testing.T, cfg config.Config, sources ...config.Source) *rig 
 }
 
 func TestARestartEndsTheAlertsThatNoRuleWillClear(t *testing.T) {
-	cam := pathSource("cam", config.Folder, t.TempDir())
+	cam := pathSource("cam", "folder", t.TempDir())
 	silent := cam
 	silent.Alerts.Enabled = false
 	for name, c := range map[string]struct {
@@ -39,7 +39,7 @@ func TestARestartEndsTheAlertsThatNoRuleWillClear(t *testing.T) {
 			first := newRig(t, cam)
 			first.freeze()
 			first.order("shelve", `{"kind": "dark", "seconds": 3600}`)
-			testkit.Must(t, first.daemon.lanes[0].alerts.store.Flush())
+			testkit.Must(t, first.daemon.workers[0].baselines.Flush())
 			first.daemon.Close()
 			// The retained state is set at every start, since the broker may have been out of reach at the last.
 			for _, want := range []int{1, 0} {
@@ -49,7 +49,7 @@ func TestARestartEndsTheAlertsThatNoRuleWillClear(t *testing.T) {
 				}
 			}
 			back := runBriefly(t, first.daemon.config, cam)
-			if monitor := back.daemon.lanes[0].alerts.monitor; slices.Contains(monitor.Active(), "frozen") || monitor.State("dark").ShelvedUntil.IsZero() {
+			if monitor := back.daemon.workers[0].monitor; slices.Contains(monitor.Active(), "frozen") || monitor.State("dark").ShelvedUntil.IsZero() {
 				t.Error("the alert is back without being raised, or the shelving is lost")
 			}
 		})
@@ -57,7 +57,7 @@ func TestARestartEndsTheAlertsThatNoRuleWillClear(t *testing.T) {
 }
 
 func TestAReloadClearsTheAlertOfARemovedSourceOnlyIfItSucceeds(t *testing.T) {
-	r := newRig(t, config.NewSource("cam", config.Simulator))
+	r := newRig(t, NewSource("cam", "simulator"))
 	r.freeze()
 	raised := r.daemon.health().Backlog.Events
 	r.refuseReload()
@@ -70,7 +70,7 @@ func TestAReloadClearsTheAlertOfARemovedSourceOnlyIfItSucceeds(t *testing.T) {
 }
 
 func TestAlertsOfANeighbourAndOfStrayFilesAreLeftAlone(t *testing.T) {
-	owner := newRig(t, config.NewSource("cam", config.Simulator))
+	owner := newRig(t, NewSource("cam", "simulator"))
 	owner.freeze()
 	cfg := owner.daemon.config
 	if runBriefly(t, cfg).messages.Count("box/cam/") > 0 {

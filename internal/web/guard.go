@@ -11,8 +11,6 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
-
-	"isograin/internal/config"
 )
 
 // A client may get the login wrong guessBurst times, and then once every guessInterval.
@@ -33,7 +31,7 @@ var safetyHeaders = map[string]string{
 }
 
 // guard lets a request through only if it comes from the page's own user.
-func guard(cfg config.Web, next http.Handler) http.Handler {
+func guard(cfg Settings, next http.Handler) http.Handler {
 	next = http.NewCrossOriginProtection().Handler(next)
 	admit := admitLoopbackNames
 	if cfg.Password != "" {

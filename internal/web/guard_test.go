@@ -10,11 +10,9 @@ import (
 	"testing"
 
 	"golang.org/x/time/rate"
-
-	"isograin/internal/config"
 )
 
-var withLogin = config.Web{Username: "ann", Password: "se:cret"}
+var withLogin = Settings{Username: "ann", Password: "se:cret"}
 
 func basic(login string) string { return "Basic " + base64.StdEncoding.EncodeToString([]byte(login)) }
 
@@ -40,7 +38,7 @@ func TestCommandsComeOnlyFromThePageOrAProgram(t *testing.T) {
 		"no body":           {"", nil, http.StatusBadRequest},
 		"too long":          {good + strings.Repeat(" ", maxCommandBytes), nil, http.StatusRequestEntityTooLarge},
 	} {
-		r := newRig(config.Web{})
+		r := newRig(Settings{})
 		got := r.do(http.MethodPost, "/api/cmd/acknowledge", c.body, c.headers...)
 		if got.Code != c.want || slices.Equal(r.commands, []string{"acknowledge cam dark"}) != (c.want == http.StatusOK) {
 			t.Errorf("%s: %d %s; commands %q", name, got.Code, got.Body, r.commands)
@@ -49,14 +47,14 @@ func TestCommandsComeOnlyFromThePageOrAProgram(t *testing.T) {
 }
 
 func TestARefusedCommandIsAnErrorWithItsID(t *testing.T) {
-	got := newRig(config.Web{}).do(http.MethodPost, "/api/cmd/unknown", `{"id":7}`)
+	got := newRig(Settings{}).do(http.MethodPost, "/api/cmd/unknown", `{"id":7}`)
 	if got.Code != http.StatusUnprocessableEntity || !strings.Contains(got.Body.String(), `"id":7`) {
 		t.Errorf("%d %s", got.Code, got.Body)
 	}
 }
 
 func TestEveryRouteIsGuarded(t *testing.T) {
-	open, locked := newRig(config.Web{}), newRig(withLogin)
+	open, locked := newRig(Settings{}), newRig(withLogin)
 	for i, path := range []string{"/", "/main.js", "/metrics", "/healthz", "/api/state", "/api/trends?seconds=300"} {
 		if code := open.get(path, "Host", "other.example").Code; code != http.StatusForbidden {
 			t.Errorf("%s by another name: %d", path, code)

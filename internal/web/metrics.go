@@ -24,7 +24,7 @@ func newMetrics(d Daemon) http.Handler {
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true, MaxRequestsInFlight: maxScrapes})
 }
 
-// collector reads the board at each scrape, so that metrics cost nothing in between.
+// collector reads the latest state at each scrape, so that metrics cost nothing in between.
 type collector struct{ daemon Daemon }
 
 // Describe names no metric, since which of them exist depends on the latest results.

@@ -12,14 +12,13 @@ import (
 	"strconv"
 	"time"
 
-	"isograin/internal/config"
 	"isograin/internal/history/latest"
 	"isograin/internal/message/payload"
 )
 
 const maxCommandBytes = 4 << 10
 
-func newHandler(cfg config.Web, d Daemon) http.Handler {
+func newHandler(cfg Settings, d Daemon) http.Handler {
 	assets := newAssets()
 	mux := http.NewServeMux()
 	mux.Handle("GET /", assets)
@@ -36,8 +35,8 @@ func newHandler(cfg config.Web, d Daemon) http.Handler {
 
 // box returns the daemon's state with the figures of this moment.
 func (d Daemon) box() latest.Box {
-	d.Board.PutHealth(d.Health())
-	return d.Board.Box(d.Device)
+	d.Latest.PutHealth(d.Health())
+	return d.Latest.Box(d.Device)
 }
 
 // serveHealth passes over alerts and an absent camera or broker, which a restart would not cure.
@@ -58,14 +57,14 @@ func (d Daemon) serveTrends(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	all := trends{Steps: latest.Steps, Seconds: latest.Spans[span].Seconds(), Sources: []sourceTrend{}}
-	for _, source := range d.Board.Box(d.Device).Sources {
-		all.Sources = append(all.Sources, sourceTrend{source.Name, d.Board.Trend(d.Device, source.Name, span)})
+	for _, source := range d.Latest.Box(d.Device).Sources {
+		all.Sources = append(all.Sources, sourceTrend{source.Name, d.Latest.Trend(d.Device, source.Name, span)})
 	}
 	writeJSON(w, http.StatusOK, all)
 }
 
 func (d Daemon) servePreview(w http.ResponseWriter, r *http.Request) {
-	jpeg := d.Board.Preview(d.Device, r.URL.Query().Get("source"))
+	jpeg := d.Latest.Preview(d.Device, r.URL.Query().Get("source"))
 	if jpeg == nil {
 		http.Error(w, "that source has no picture", http.StatusNotFound)
 		return

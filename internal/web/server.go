@@ -13,7 +13,6 @@ import (
 
 	"golang.org/x/net/netutil"
 
-	"isograin/internal/config"
 	"isograin/internal/history/latest"
 	"isograin/internal/message/payload"
 )
@@ -29,12 +28,22 @@ const (
 	closeTimeout   = 500 * time.Millisecond
 )
 
+// Settings say where the page is served, and to whom.
+type Settings struct {
+	// Listen is IP:PORT, or empty for no page.
+	Listen string
+	// Optional says to do without the page if the port is busy.
+	Optional bool
+	// Username and Password are both empty if the page takes no login.
+	Username, Password string
+}
+
 // Daemon is what the page shows and steers. Its functions are called concurrently.
 type Daemon struct {
 	Device string
-	// Board must get every status, result, alert, event and preview as it arises,
+	// Latest must get every status, result, alert, event and preview as it arises,
 	// whether or not the broker is up.
-	Board *latest.Board
+	Latest *latest.Store
 	// Health returns the figures of this moment. It is called a few times a second while a page is open.
 	Health func() payload.Health
 	// Command carries out acknowledge, shelve, relearn, pause, resume or snapshot, and refuses any other name.
@@ -45,7 +54,7 @@ type Daemon struct {
 
 // Server is a page. A nil Server is one that is turned off.
 type Server struct {
-	settings config.Web
+	settings Settings
 	log      *slog.Logger
 	listener net.Listener
 	address  netip.AddrPort
@@ -55,7 +64,7 @@ type Server struct {
 
 // Listen takes the page's port, and Serve must follow. It returns a nil Server and no error if the page is
 // turned off, or if the default port is busy, of which it warns. A configured one that is busy is an error.
-func Listen(cfg config.Web, log *slog.Logger) (*Server, error) {
+func Listen(cfg Settings, log *slog.Logger) (*Server, error) {
 	if cfg.Listen == "" {
 		return nil, nil
 	}

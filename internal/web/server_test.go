@@ -13,7 +13,6 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
-	"isograin/internal/config"
 	"isograin/internal/history/latest"
 	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
@@ -27,10 +26,10 @@ type rig struct {
 	stall    error
 }
 
-func newRig(cfg config.Web) *rig {
+func newRig(cfg Settings) *rig {
 	r := &rig{}
 	r.Daemon = Daemon{
-		Device: "box", Board: latest.New(), Stalled: func() error { return r.stall },
+		Device: "box", Latest: latest.New(), Stalled: func() error { return r.stall },
 		Health: func() payload.Health {
 			backlog := payload.Backlog{EvictedEvents: 4, DamagedRecords: 5}
 			return payload.Health{Device: "box", Connected: true, Backlog: backlog, Sources: []payload.SourceHealth{
@@ -70,9 +69,9 @@ func (r *rig) get(path string, headers ...string) *httptest.ResponseRecorder {
 }
 
 func TestTheServerAnswersUntilItIsClosed(t *testing.T) {
-	server, err := Listen(config.Web{Listen: "127.0.0.1:0"}, testkit.NewOutput(t).Logger())
+	server, err := Listen(Settings{Listen: "127.0.0.1:0"}, testkit.NewOutput(t).Logger())
 	testkit.Must(t, err)
-	server.Serve(newRig(config.Web{}).Daemon)
+	server.Serve(newRig(Settings{}).Daemon)
 	response, err := http.Get(server.URL())
 	testkit.Must(t, err)
 	defer response.Body.Close()
@@ -94,7 +93,7 @@ func TestABusyPortIsAnErrorOnlyIfItWasChosen(t *testing.T) {
 	testkit.Must(t, err)
 	defer busy.Close()
 	log := testkit.NewOutput(t)
-	cfg := config.Web{Listen: busy.Addr().String()}
+	cfg := Settings{Listen: busy.Addr().String()}
 	if _, err := Listen(cfg, log.Logger()); err == nil || !strings.Contains(err.Error(), "already in use") {
 		t.Errorf("chosen: %v", err)
 	}
@@ -108,16 +107,16 @@ func TestABusyPortIsAnErrorOnlyIfItWasChosen(t *testing.T) {
 }
 
 func TestOnlyLoopbackDoesWithoutALogin(t *testing.T) {
-	if _, err := Listen(config.Web{Listen: "192.0.2.1:8080"}, nil); err == nil || !strings.Contains(err.Error(), "needs a login") {
+	if _, err := Listen(Settings{Listen: "192.0.2.1:8080"}, nil); err == nil || !strings.Contains(err.Error(), "needs a login") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestTheStateHoldsWhatThePageShows(t *testing.T) {
-	r := newRig(config.Web{})
-	r.Board.Put("isograin/box/cam/result", []byte(`{"verdict":"isotropic","file":"<b>.tif","strength":0.5}`))
-	r.Board.Put("isograin/box/cam/alert/dark", []byte(`{"active":true,"message":"Too dark.","since":"2001-01-01T00:00:00Z"}`))
-	r.Board.Put("isograin/box/cam/preview", []byte("jpeg"))
+	r := newRig(Settings{})
+	r.Latest.Put("isograin/box/cam/result", []byte(`{"verdict":"isotropic","file":"<b>.tif","strength":0.5}`))
+	r.Latest.Put("isograin/box/cam/alert/dark", []byte(`{"active":true,"message":"Too dark.","since":"2001-01-01T00:00:00Z"}`))
+	r.Latest.Put("isograin/box/cam/preview", []byte("jpeg"))
 	var got struct {
 		Condition string
 		Sources   []struct {
@@ -145,7 +144,7 @@ func TestTheStateHoldsWhatThePageShows(t *testing.T) {
 }
 
 func TestEveryAssetHasATypeAndCanBeCached(t *testing.T) {
-	r := newRig(config.Web{})
+	r := newRig(Settings{})
 	entries, err := assetFiles.ReadDir("assets")
 	testkit.Must(t, err)
 	for _, entry := range entries {
@@ -160,8 +159,8 @@ func TestEveryAssetHasATypeAndCanBeCached(t *testing.T) {
 }
 
 func TestOnlyAStallFailsTheHealthCheck(t *testing.T) {
-	r := newRig(config.Web{})
-	r.Board.Put("isograin/box/cam/alert/dark", []byte(`{"active":true}`))
+	r := newRig(Settings{})
+	r.Latest.Put("isograin/box/cam/alert/dark", []byte(`{"active":true}`))
 	if got := r.get("/healthz"); got.Code != http.StatusOK || got.Body.String() != "ok\n" {
 		t.Errorf("with an alert: %d %s", got.Code, got.Body)
 	}
@@ -172,10 +171,10 @@ func TestOnlyAStallFailsTheHealthCheck(t *testing.T) {
 }
 
 func TestMetrics(t *testing.T) {
-	r := newRig(config.Web{})
-	r.Board.Put("isograin/box/cam/result", []byte(`{"verdict":"anisotropic","strength":0.5,"angle_deg":30,"hurst":0.6,
+	r := newRig(Settings{})
+	r.Latest.Put("isograin/box/cam/result", []byte(`{"verdict":"anisotropic","strength":0.5,"angle_deg":30,"hurst":0.6,
 		"intensity":{"mean":9},"segmentation":{"oriented_fraction":0.25}}`))
-	r.Board.Put("isograin/box/cam/alert/dark", []byte(`{"active":true}`))
+	r.Latest.Put("isograin/box/cam/alert/dark", []byte(`{"active":true}`))
 	text := r.get("/metrics").Body.String()
 	for _, line := range []string{
 		`isograin_broker_connected 1`, `isograin_results_total{source="cam"} 12`, `isograin_dropped_frames_total{source="cam"} 3`,

@@ -70,7 +70,7 @@ func (d Daemon) state(version string, now time.Time) state {
 	for _, source := range box.Sources {
 		s.Sources = append(s.Sources, stateOf(source, now))
 	}
-	for _, event := range d.Board.Events() {
+	for _, event := range d.Latest.Events() {
 		s.Events = append(s.Events, eventState{event, secondsBetween(event.Time, now)})
 	}
 	return s

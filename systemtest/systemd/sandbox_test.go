@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"isograin/internal/device/devicetest"
+	"isograin/internal/driver/devicetest"
 	"isograin/internal/retry"
 	"isograin/internal/testkit"
 )

@@ -49,3 +49,9 @@ func Parse(names []string) (methods []analysis.Method) {
 	}
 	return methods
 }
+
+// CheckSegmenting reports the first setting that is out of range, apart from those of the analysis.
+func CheckSegmenting(options analysis.SegmentOptions) error {
+	_, err := analysis.NewSegmenter(analysis.DefaultOptions(), options)
+	return err
+}

@@ -92,7 +92,7 @@ func (s *Service) start(ctx context.Context, cfg config.Config) (err error) {
 // reload fails only if neither the new configuration nor the old one can start.
 func (s *Service) reload(ctx context.Context) error {
 	s.notify(systemd.SdNotifyReloading, systemd.SdNotifyWatchdog)
-	cfg, refusal := config.Load(s.File)
+	cfg, refusal := daemon.LoadConfig(s.File)
 	if refusal == nil {
 		// Ports, devices and the spool can have only one owner, so the old daemon goes first.
 		s.stop()

@@ -16,7 +16,6 @@ import (
 	"syscall"
 	"testing"
 
-	"isograin/internal/config"
 	"isograin/internal/daemon"
 	"isograin/internal/testkit"
 )
@@ -66,7 +65,7 @@ func (r *rig) configure(page netip.AddrPort, source, extra string) {
 }
 
 func (r *rig) run(ctx context.Context) error {
-	cfg, err := config.Load(r.file())
+	cfg, err := daemon.LoadConfig(r.file())
 	if err != nil {
 		return err
 	}

@@ -26,8 +26,8 @@ func newStore(t *testing.T, diskBytes, memoryBytes int64) *Store {
 	return New(filepath.Join(t.TempDir(), "frames"), diskBytes, memoryBytes, testkit.NewOutput(t).Logger())
 }
 
-// show passes testkit.Pixels(id), as samples of the given format, through the keeper.
-func show(t *testing.T, k *Keeper, id byte, format grey.Format) {
+// show passes testkit.Pixels(id), as samples of the given format, through the latestFrame.
+func show(t *testing.T, k *LatestFrame, id byte, format grey.Format) {
 	t.Helper()
 	frame := k.Copy(grey.Frame{Width: testkit.Side / format.Size(), Height: testkit.Side, Format: format, Pixels: bytes.NewReader(testkit.Pixels(id))})
 	if passed, err := io.ReadAll(frame.Pixels); err != nil || !bytes.Equal(passed, testkit.Pixels(id)) {
@@ -36,7 +36,7 @@ func show(t *testing.T, k *Keeper, id byte, format grey.Format) {
 	k.Keep(uint64(id), time.Unix(1e9+int64(id), 0))
 }
 
-func save(t *testing.T, k *Keeper) string {
+func save(t *testing.T, k *LatestFrame) string {
 	t.Helper()
 	path, written, err := k.Save("dark")
 	testkit.Must(t, err)
@@ -58,7 +58,7 @@ func checkFile(t *testing.T, path string, id byte, format grey.Format) {
 func TestEveryFormatIsSavedExactly(t *testing.T) {
 	store := newStore(t, plenty, plenty)
 	testkit.Go(t, store.Run)
-	k := store.Keeper("cam")
+	k := store.LatestFrame("cam")
 	for format := grey.Uint8; format <= grey.Float64; format++ {
 		show(t, k, byte(format), format)
 		checkFile(t, save(t, k), byte(format), format)
@@ -82,7 +82,7 @@ func (r tradingReader) Trade(spare []byte) []byte {
 func TestFramesAreSavedWhetherOrNotTheirSourceTrades(t *testing.T) {
 	store := newStore(t, plenty, plenty)
 	testkit.Go(t, store.Run)
-	k := store.Keeper("cam")
+	k := store.LatestFrame("cam")
 	for id := byte(1); id <= 6; id++ {
 		pixels := testkit.Pixels(id)
 		source, trades := tradingReader{Reader: bytes.NewReader(pixels)}, id%3 != 0
@@ -101,7 +101,7 @@ func TestFramesAreSavedWhetherOrNotTheirSourceTrades(t *testing.T) {
 
 func TestAQueuedFrameSurvivesLaterOnesAndTheStop(t *testing.T) {
 	store := newStore(t, plenty, 3*frameBytes)
-	k := store.Keeper("cam")
+	k := store.LatestFrame("cam")
 	var paths []string
 	for id := range byte(3) {
 		show(t, k, 100+id, grey.Uint8)
@@ -129,7 +129,7 @@ func TestAQueuedFrameSurvivesLaterOnesAndTheStop(t *testing.T) {
 func TestTheLatestWholeFrameIsSavedWhileTheNextIsStuck(t *testing.T) {
 	store := newStore(t, plenty, plenty)
 	testkit.Go(t, store.Run)
-	k := store.Keeper("cam")
+	k := store.LatestFrame("cam")
 	show(t, k, 1, grey.Uint8)
 	for range 50 {
 		io.ReadAll(k.Copy(grey.Frame{Width: testkit.Side, Height: testkit.Side, Format: grey.Uint8, Pixels: strings.NewReader("cut")}).Pixels)
@@ -143,7 +143,7 @@ func TestTheLatestWholeFrameIsSavedWhileTheNextIsStuck(t *testing.T) {
 func TestALargeFrameTakesOneBufferAndASnapshotWaitsForItsEnd(t *testing.T) {
 	store := newStore(t, plenty, plenty)
 	testkit.Go(t, store.Run)
-	k := store.Keeper("cam")
+	k := store.LatestFrame("cam")
 	large := grey.Frame{Width: 1024, Height: smallBytes/1024 + 1, Format: grey.Uint8}
 	for seq := range uint64(3) {
 		k.Copy(large)
@@ -179,7 +179,7 @@ func TestTheOldestGoAndOtherFilesStay(t *testing.T) {
 	testkit.WriteFile(t, store.dir, "0 mine.tif", make([]byte, 9*frameBytes))
 	testkit.WriteFile(t, store.dir, ".isograin-CUT.tmp", nil)
 	testkit.Go(t, store.Run)
-	k := store.Keeper("cam_1")
+	k := store.LatestFrame("cam_1")
 	var saved []string
 	for id := range byte(6) {
 		show(t, k, id, grey.Uint8)
@@ -201,7 +201,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		ErrOff: newStore(t, 0, plenty), ErrNoMemory: newStore(t, plenty, frameBytes-1),
 		ErrNoDisk: newStore(t, frameBytes, plenty), ErrBusy: newStore(t, plenty, plenty),
 	} {
-		k := store.Keeper("cam")
+		k := store.LatestFrame("cam")
 		_, _, err := k.Save("dark")
 		if want != ErrOff && err != ErrNoFrame {
 			t.Errorf("before any frame: %v", err)
@@ -220,7 +220,7 @@ func TestAnUnusableFolderIsReported(t *testing.T) {
 	log := testkit.NewOutput(t)
 	store := New(filepath.Join(testkit.WriteFile(t, t.TempDir(), "file", nil), "frames"), plenty, plenty, log.Logger())
 	testkit.Go(t, store.Run)
-	k := store.Keeper("cam")
+	k := store.LatestFrame("cam")
 	show(t, k, 1, grey.Uint8)
 	_, written, err := k.Save("dark")
 	testkit.Must(t, err)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"isograin/internal/message/payload"
+	"isograin/internal/message/topic"
 )
 
 // Condition sums up a box, a source or an alert in a word. A greater one is more urgent.
@@ -67,9 +68,9 @@ func ConditionOf(alert payload.Alert, now time.Time) Condition {
 // a report that says so and came through the broker is out of date.
 func (s *boxState) condition(now time.Time, firstHand bool) (Condition, string) {
 	switch {
-	case s.status == stopped:
+	case s.status == topic.Stopped:
 		return Stopped, "The daemon was stopped."
-	case s.status == offline:
+	case s.status == topic.Offline:
 		return Offline, "The broker has lost the box."
 	case s.health == nil:
 		return OK, ""
@@ -89,14 +90,14 @@ func (s Source) condition(status string, now time.Time) Condition {
 		report = *s.Health
 	}
 	worst := OK
-	isOffline := status == offline || status == "" && s.Health != nil && !report.Online
+	isOffline := status == topic.Offline || status == "" && s.Health != nil && !report.Online
 	switch {
 	case isOffline && !report.Finished:
 		// The alert says the same, and can be acknowledged.
 		if !slices.ContainsFunc(s.Alerts, func(a payload.Alert) bool { return a.Active && a.Kind == "no_frames" }) {
 			worst = Offline
 		}
-	case status == stopped:
+	case status == topic.Stopped:
 		worst = Stopped
 	case report.Problem != "":
 		worst = Degraded

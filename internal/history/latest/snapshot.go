@@ -10,7 +10,7 @@ import (
 	"isograin/internal/message/result"
 )
 
-// Snapshot is the board at one moment. What it points to is shared, and must not be changed.
+// Snapshot is the store at one moment. What it points to is shared, and must not be changed.
 type Snapshot struct {
 	Time time.Time
 	// Boxes are in the order of their names.
@@ -48,7 +48,7 @@ type Source struct {
 }
 
 // Snapshot returns the state of every box.
-func (b *Board) Snapshot() Snapshot {
+func (b *Store) Snapshot() Snapshot {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	snapshot := Snapshot{Time: b.now(), Ignored: b.ignored.Load()}
@@ -59,14 +59,14 @@ func (b *Board) Snapshot() Snapshot {
 }
 
 // Events returns the latest events of all boxes, newest first.
-func (b *Board) Events() []payload.Event {
+func (b *Store) Events() []payload.Event {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return slices.Clone(b.events)
 }
 
 // Preview returns a source's latest JPEG, which must not be changed, or nil.
-func (b *Board) Preview(device, name string) []byte {
+func (b *Store) Preview(device, name string) []byte {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if source := b.find(device, name); source != nil {
@@ -76,7 +76,7 @@ func (b *Board) Preview(device, name string) []byte {
 }
 
 // Box returns the state of one box.
-func (b *Board) Box(device string) Box {
+func (b *Store) Box(device string) Box {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	box := b.boxes[device]
@@ -86,7 +86,7 @@ func (b *Board) Box(device string) Box {
 	return box.view(device, b.now(), b.detailed)
 }
 
-func (b *Board) find(device, name string) *sourceState {
+func (b *Store) find(device, name string) *sourceState {
 	if box := b.boxes[device]; box != nil {
 		return box.sources[name]
 	}

@@ -109,14 +109,18 @@ func addContrast(record *Record, r *analysis.Result) {
 	}
 }
 
-// SetFile notes which page of which file the frame is.
+// SetFile notes which page of which file the frame is, if it came from one.
 func (r *Record) SetFile(path string, page int) {
-	r.File, r.Page = path, &page
+	if path != "" {
+		r.File, r.Page = path, &page
+	}
 }
 
-// SetTime notes when the frame was acquired.
+// SetTime notes when the frame was acquired, if that is known.
 func (r *Record) SetTime(t time.Time) {
-	r.Time = t.UTC().Format(timeLayout)
+	if !t.IsZero() {
+		r.Time = t.UTC().Format(timeLayout)
+	}
 }
 
 // shorten keeps six significant digits, about what single-precision sums carry.

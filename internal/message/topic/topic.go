@@ -13,3 +13,11 @@ func OfDevice(device, subtopic string) string { return "isograin/" + device + "/
 
 // OfSource returns the full name of one of a source's topics, such as "result".
 func OfSource(device, source, subtopic string) string { return OfDevice(device, source+"/"+subtopic) }
+
+// Status returns the payload of a source's status topic.
+func Status(online bool) string {
+	if online {
+		return Online
+	}
+	return Offline
+}

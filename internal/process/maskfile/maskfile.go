@@ -4,15 +4,15 @@ package maskfile
 import (
 	"fmt"
 
-	"isograin/analysis"
+	"isograin/grey"
 	"isograin/internal/codec"
 )
 
-// Load returns the mask that selects the non-zero pixels of the file's first page.
-func Load(path string) (*analysis.Mask, error) {
-	mask, err := codec.ReadFirst(path, analysis.NewMask)
+// Load returns what read makes of a mask file's first page.
+func Load[T any](path string, read func(grey.Frame) (T, error)) (T, error) {
+	mask, err := codec.ReadFirst(path, read)
 	if err != nil {
-		return nil, fmt.Errorf("mask %q: %w", path, err)
+		err = fmt.Errorf("mask %q: %w", path, err)
 	}
-	return mask, nil
+	return mask, err
 }

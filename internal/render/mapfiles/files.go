@@ -81,14 +81,14 @@ func Begin(stem string, frame grey.Frame, extras Extras) (*Set, grey.Frame, erro
 	s.samples, s.hues = s.scratch(), s.scratch()
 	s.hueWriter = bufio.NewWriter(s.hues)
 	frame = s.thumbnail.Watch(frame, thumbnailSide)
-	frame.Pixels = io.TeeReader(frame.Pixels, sampleKeeper{s})
+	frame.Pixels = io.TeeReader(frame.Pixels, sampleWriter{s})
 	return s, frame, s.err
 }
 
-// sampleKeeper keeps a full disk from looking like a fault of the frame.
-type sampleKeeper struct{ *Set }
+// sampleWriter keeps a full disk from looking like a fault of the frame.
+type sampleWriter struct{ *Set }
 
-func (k sampleKeeper) Write(p []byte) (int, error) {
+func (k sampleWriter) Write(p []byte) (int, error) {
 	if k.err == nil {
 		_, err := k.samples.Write(p)
 		k.fail(err)

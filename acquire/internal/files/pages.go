@@ -1,0 +1,128 @@
+package files
+
+import (
+	"context"
+	"errors"
+	"hash/crc32"
+	"io"
+	"log/slog"
+	"path/filepath"
+	"time"
+
+	"isograin/internal/codec"
+	"isograin/internal/framesource"
+	"isograin/internal/retry"
+)
+
+const skippedMessage = "skipping what cannot be analysed"
+
+// errStop ends eachPage early, without an error.
+var errStop = errors.New("no more pages are wanted")
+
+// pageReader passes a page's pixels on and sums them. It fails once ctx ends,
+// which stops the analysis of a huge page part-way.
+type pageReader struct {
+	ctx       context.Context
+	pixels    io.Reader
+	remaining int64
+	// confirm, if set, can reject the page before its last bytes are passed on.
+	confirm func() error
+
+	checksum uint32
+	err      error
+}
+
+func newPageReader(ctx context.Context, page codec.Page, confirm func() error) *pageReader {
+	size := int64(page.Width) * int64(page.Height) * int64(page.Format.Size())
+	return &pageReader{ctx: ctx, pixels: page.Pixels, remaining: size, confirm: confirm}
+}
+
+func (r *pageReader) Read(p []byte) (int, error) {
+	// A page that was read in full may have a result, so a stop must not undo it.
+	if r.err == nil && r.remaining > 0 {
+		r.err = r.ctx.Err()
+	}
+	if r.err != nil {
+		return 0, r.err
+	}
+	if r.remaining == 0 {
+		return 0, io.EOF
+	}
+	n, err := r.pixels.Read(p)
+	r.remaining -= int64(n)
+	r.checksum = crc32.Update(r.checksum, crc32.IEEETable, p[:n])
+	switch {
+	case err != nil && err != io.EOF:
+		r.err = err
+	case err == io.EOF && r.remaining > 0:
+		r.err = codec.ErrTruncated
+	case r.remaining == 0 && r.confirm != nil:
+		r.err = r.confirm()
+	}
+	if r.err != nil {
+		// No bytes go with the error, since io.ReadFull would discard it if they sufficed.
+		return 0, r.err
+	}
+	return n, nil
+}
+
+// finish reads whatever is left and returns the checksum of the whole page.
+func (r *pageReader) finish() (uint32, error) {
+	_, err := io.Copy(io.Discard, r)
+	return r.checksum, err
+}
+
+// pageFeed reads, names and numbers the pages that a file or folder source hands to its sink.
+type pageFeed struct {
+	// root is the folder that the files' names are relative to.
+	root  string
+	files codec.Options
+	log   *slog.Logger
+	seq   uint64
+}
+
+// eachPage visits a file's chosen pages in order. A panic is returned as an error,
+// so that the file which caused it is skipped like any other bad one.
+func (f *pageFeed) eachPage(path string, visit func(codec.Page) error) error {
+	return retry.Contain(f.log, func() error {
+		if err := f.files.EachPage(path, visit); err != errStop {
+			return err
+		}
+		return nil
+	})
+}
+
+// The sources name a file in the log only through these two, which honour hide_names.
+
+func (f *pageFeed) logSkipped(path string, fault error) {
+	f.log.Warn(skippedMessage, "file", f.files.Name(path), "error", f.files.Scrub(path, fault).Error())
+}
+
+func (f *pageFeed) logWaiting(path string) { f.log.Debug(waitingMessage, "file", f.files.Name(path)) }
+
+// send hands a page to the sink. A page that was read in full but that the sink
+// refused, as when a mask does not fit, gives refusal: later pages may still do.
+func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string, page codec.Page, confirm func() error) (checksum uint32, refusal, err error) {
+	name, err := filepath.Rel(f.root, path)
+	if err != nil {
+		return 0, nil, err
+	}
+	if f.files.HideNames {
+		name = f.files.Name(path)
+	}
+	pixels := newPageReader(ctx, page, confirm)
+	page.Pixels = pixels
+	refusal = sink.Take(ctx, framesource.Frame{Frame: page.Frame, Seq: f.seq, Time: time.Now(), File: name, Path: path, Page: page.Index})
+	if refusal == nil {
+		f.seq++
+	} else if ctx.Err() != nil {
+		return 0, nil, ctx.Err() // the sink gave up waiting, and has not refused
+	}
+	if checksum, err = pixels.finish(); err != nil {
+		return 0, nil, err
+	}
+	if refusal != nil {
+		sink.Damaged()
+	}
+	return checksum, refusal, nil
+}

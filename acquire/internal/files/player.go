@@ -1,0 +1,132 @@
+package files
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"time"
+
+	"isograin/internal/codec"
+	"isograin/internal/framesource"
+	"isograin/internal/retry"
+)
+
+// Player is the file source: it plays every page of a file, or of a folder's files.
+type Player struct {
+	path   string
+	period time.Duration
+	loop   bool
+	timing timing
+
+	feed      pageFeed
+	nextFrame time.Time
+	// faults holds what was wrong in the last round, so that a loop logs it once.
+	faults map[string]string
+}
+
+// NewPlayer returns a source that plays path at fps, or at full speed if that is 0.
+func NewPlayer(path string, files codec.Options, fps float64, loop bool, log *slog.Logger) *Player {
+	p := &Player{path: path, loop: loop, timing: defaultTiming, feed: pageFeed{files: files, log: log}}
+	if fps > 0 {
+		p.period = time.Duration(float64(time.Second) / fps)
+	}
+	return p
+}
+
+// Run implements framesource.Runner. It fails only in a round that yields nothing, so that a
+// retry repeats no frame.
+func (p *Player) Run(ctx context.Context, sink framesource.Sink, online func()) error {
+	for {
+		if err := p.playRound(ctx, sink, online); err != nil || !p.loop {
+			return p.feed.files.Scrub(p.path, err)
+		}
+	}
+}
+
+func (p *Player) playRound(ctx context.Context, sink framesource.Sink, online func()) error {
+	faults := map[string]string{}
+	report := func(path string, err error) {
+		if faults[path] = err.Error(); faults[path] != p.faults[path] {
+			p.feed.logSkipped(path, err)
+		}
+	}
+	info, err := os.Stat(p.path)
+	if err != nil {
+		return err
+	}
+	paths := []string{p.path}
+	switch {
+	case info.IsDir():
+		p.feed.root = p.path
+		if paths, err = p.feed.files.List(p.path); err != nil {
+			report(p.path, err)
+		}
+	case info.Mode().IsRegular():
+		p.feed.root = filepath.Dir(p.path)
+	default:
+		return fmt.Errorf("%s is neither a file nor a folder", p.path)
+	}
+	first := p.feed.seq
+	for _, path := range paths {
+		refusal, err := p.playFile(ctx, sink, path, online)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil && !codec.IsStray(path, err) {
+			sink.Damaged()
+		}
+		if err := cmp.Or(err, refusal); err != nil {
+			report(path, err)
+		}
+	}
+	p.faults = faults
+	if p.feed.seq == first {
+		return fmt.Errorf("%s holds no frame that can be analysed", p.path)
+	}
+	return nil
+}
+
+func (p *Player) playFile(ctx context.Context, sink framesource.Sink, path string, online func()) (firstRefusal, err error) {
+	if err := p.awaitWriter(ctx, path); err != nil {
+		return nil, err
+	}
+	err = p.feed.eachPage(path, func(page codec.Page) error {
+		if err := p.pace(ctx); err != nil {
+			return err
+		}
+		_, refusal, err := p.feed.send(ctx, sink, path, page, nil)
+		if err == nil && refusal == nil {
+			online()
+		}
+		firstRefusal = cmp.Or(firstRefusal, refusal)
+		return err
+	})
+	return firstRefusal, err
+}
+
+// awaitWriter waits while a program is known to be writing the file.
+func (p *Player) awaitWriter(ctx context.Context, path string) error {
+	for {
+		probe, err := probeFile(path)
+		if err != nil || probe.writer != writerActive || time.Since(probe.modified) >= p.timing.abandoned {
+			return err
+		}
+		p.feed.logWaiting(path)
+		if err := retry.Sleep(ctx, p.timing.recheck); err != nil {
+			return err
+		}
+	}
+}
+
+// pace waits for the next frame's turn. After a delay it does not hurry to catch up.
+func (p *Player) pace(ctx context.Context) error {
+	if now := time.Now(); p.nextFrame.Before(now) {
+		p.nextFrame = now
+	}
+	wait := time.Until(p.nextFrame)
+	p.nextFrame = p.nextFrame.Add(p.period)
+	return retry.Sleep(ctx, wait)
+}

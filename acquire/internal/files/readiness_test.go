@@ -1,0 +1,34 @@
+package files
+
+import (
+	"testing"
+	"time"
+)
+
+func TestJudge(t *testing.T) {
+	now, longAgo := time.Now().Add(time.Hour), time.Unix(1e9, 0) // now leaves a margin for a slow test
+	cases := []struct {
+		name  string
+		probe fileProbe
+		quiet time.Duration
+		want  readiness
+	}{
+		{"closed", fileProbe{writer: writerNone, modified: now}, 0, ready},
+		{"closed, ends in zeros", fileProbe{writer: writerNone, modified: now, blankTail: true}, time.Second, notReady},
+		{"closed, black at the bottom", fileProbe{writer: writerNone, modified: now, blankTail: true}, 2 * time.Second, ready},
+		{"closed, with a hole", fileProbe{writer: writerNone, modified: now, hole: true}, 29 * time.Second, notReady},
+		{"old sparse file", fileProbe{writer: writerNone, modified: longAgo, hole: true}, 0, ready},
+		{"open", fileProbe{writer: writerActive, modified: now}, 29 * time.Second, readyButLastPage},
+		{"left open", fileProbe{writer: writerActive, modified: now}, 30 * time.Second, ready},
+		{"left open and unfilled", fileProbe{writer: writerActive, modified: longAgo, hole: true}, time.Hour, notReady},
+		{"share with a slow clock", fileProbe{modified: longAgo}, 500 * time.Millisecond, notReady},
+		{"share, unchanged", fileProbe{modified: now}, time.Second, ready},
+		{"share, ends in zeros", fileProbe{modified: now, blankTail: true}, 29 * time.Second, notReady},
+		{"share, black at the bottom", fileProbe{modified: now, blankTail: true}, 30 * time.Second, ready},
+	}
+	for _, c := range cases {
+		if got := defaultTiming.judge(c.probe, c.quiet); got != c.want {
+			t.Errorf("%s: readiness %d, want %d", c.name, got, c.want)
+		}
+	}
+}

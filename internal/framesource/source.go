@@ -1,0 +1,78 @@
+// Package framesource is the contract between package acquire, whose sources implement it, and the
+// daemon, which runs them. It is internal so that it can change.
+package framesource
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"isograin/grey"
+	"isograin/internal/retry"
+)
+
+// Frame is an image and where it came from. It is exported as acquire.Frame, so its fields must stay.
+type Frame struct {
+	grey.Frame
+	// Seq counts the source's frames from 0, dropped ones included.
+	Seq  uint64
+	Time time.Time
+	// File is relative to the source's folder, and empty for a live frame.
+	File string
+	// Path leads to the file, whose name File may hide. It is not to be shown.
+	Path string
+	Page int
+	// Live means that the source cannot wait, so its sink should drop rather than block.
+	Live bool
+}
+
+// Sink is where one source's frames go.
+type Sink interface {
+	// Take reads all of the frame's pixels, which are valid only until it returns.
+	// If reading them fails it must return an error and act on nothing.
+	Take(ctx context.Context, frame Frame) error
+	// Dropped counts a live frame that found no free buffer. It may be called during Take.
+	Dropped()
+	// Damaged counts a live frame that arrived broken, a file that cannot be read to its end, or a page
+	// that Take refused: only the source knows whether it will try a file again. It may be called during Take.
+	Damaged()
+	// SetOnline is told whenever the source starts or stops working.
+	SetOnline(online bool)
+}
+
+// GatedSink is a Sink that knows when exposures are made, so that a camera which waits for one has not stalled.
+type GatedSink interface {
+	// Resting reports that no frame is due, and that each exposure after the given time was followed by one.
+	Resting(since time.Time) bool
+}
+
+// Runner yields a source's frames. It needs no retry code of its own: after an error
+// Run is called again, on the same value, which remembers its progress.
+type Runner interface {
+	// Run calls online once the source works, and yields frames until ctx ends
+	// or it fails. It returns nil if there will be no more.
+	Run(ctx context.Context, sink Sink, online func()) error
+}
+
+// Troubled is a Runner that can work in part.
+type Troubled interface {
+	// Problem says what does not work, or is empty. It may be called during Run.
+	Problem() string
+}
+
+// Supervise runs the source, again after each error or panic, until it is finished or ctx ends.
+func Supervise(ctx context.Context, source Runner, sink Sink, log *slog.Logger) {
+	retry.Job{
+		Attempt: func(up func()) error {
+			defer sink.SetOnline(false)
+			return source.Run(ctx, sink, func() {
+				sink.SetOnline(true)
+				up()
+			})
+		},
+		Log: log, UpMessage: "source online", DownMessage: "source offline; retrying",
+	}.Run(ctx)
+	if ctx.Err() == nil {
+		log.Info("source finished")
+	}
+}
