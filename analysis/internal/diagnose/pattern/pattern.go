@@ -1,4 +1,20 @@
 // Package pattern finds lines that an instrument lays over a picture: grid lines, moiré and banding.
+//
+// Such lines keep their phase across the frame, so they make one sharp peak in its spectrum, which a specimen's
+// texture does not. The steps are:
+//
+//   - Keep one window of up to 512×512 pixels, and halve it twice. Each of the three levels serves a range of periods.
+//   - Take each level's Laplacian, and weight it in cells of 4×4 by brightness over variance. That favours the
+//     bright, quiet parts, where a modulation of the light is plainest. Missing and constant cells get no weight.
+//   - List the peaks that stand above their surroundings, and above their own row, column and ray of the spectrum.
+//   - For the best few, find the exact frequency from the phases of 8×8 blocks, and the amplitude where the
+//     specimen is bright, so that a camera's offset does not dilute it.
+//   - Set aside lattices, gratings and local fringes, and lines too faint to matter.
+//
+// Offsets that vary at random from line to line make no peak. They are found from what the two ends of each line share.
+//
+// The limits were chosen on 43 real specimens, clean and with faults of a known size, on untouched SEM frames and
+// radiographs, and on drawn lattices, gratings and fibres. Each lies a little above what the clean ones reached.
 package pattern
 
 // Lines describes a pattern.
@@ -28,7 +44,8 @@ type Detector struct {
 	level   level
 	offsets offsetMeter
 	peaks   []peak
-	noise   float64
+	// noise is the finest level's, as a share of the brightness.
+	noise float64
 }
 
 // Begin starts a frame, and forgets any other.

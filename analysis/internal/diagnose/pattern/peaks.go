@@ -10,6 +10,10 @@ type peak struct {
 	strength float64
 	// prominence is the power over that of the surroundings.
 	prominence float64
+	// cycles is how many periods fit into the level.
+	cycles float64
+	// onCells marks a harmonic of the cells, where their weights can give an amplitude to a wave that is not there.
+	onCells bool
 	// amplitude is the same share where the specimen is bright, and evenness the least share of the wave
 	// that a quarter of the level has. Both are 0 until refine.
 	amplitude, evenness float64
@@ -36,13 +40,14 @@ func (l *level) findPeaks(peaks []peak, low, high float64) []peak {
 				signed -= l.height
 			}
 			p := peak{fx: float64(u) / float64(l.width) / scale, fy: float64(signed) / float64(l.height) / scale}
-			cycles := scale * cellSide * math.Hypot(p.fx*float64(l.columns), p.fy*float64(l.rows))
+			p.cycles = scale * cellSide * math.Hypot(p.fx*float64(l.columns), p.fy*float64(l.rows))
 			mirrored := signed < 0 && (u == 0 || u == l.width/2)
-			if f := p.frequency(); f < low || f > high || cycles < leastCycles || mirrored {
+			if f := p.frequency(); f < low || f > high || p.cycles < leastCycles || mirrored {
 				continue
 			}
 			power := float64(l.powerAt(u, v))
 			if p.prominence = power / l.surroundings(u, signed, power/candidateProminence); p.prominence >= candidateProminence {
+				p.onCells = u%(l.width/cellSide) == 0 && v%(l.height/cellSide) == 0
 				p.strength = l.amplitude(&p, math.Sqrt(power))
 				peaks = insert(peaks, first, p)
 			}
@@ -67,7 +72,7 @@ func insert(peaks []peak, first int, p peak) []peak {
 const nearBins, farBins, farBinsAlong = 3, 6, 12
 
 // surroundings is the greatest of the mean powers around a bin, along its row, its column, and its ray from the origin.
-// Scan faults and straight edges raise such whole lines of the spectrum. It stops at a mean above enough.
+// Scan faults and straight edges raise such whole lines of the spectrum. It may stop at a mean above enough.
 func (l *level) surroundings(u, v int, enough float64) float64 {
 	n := neighbourhood{
 		spectrum: &l.spectrum, u: u, v: v,
@@ -80,7 +85,7 @@ func (l *level) surroundings(u, v int, enough float64) float64 {
 			n.add(d*step[0], d*step[1])
 			n.add(-d*step[0], -d*step[1])
 		}
-		if most = max(most, lineShare*n.takeMean()); most > enough {
+		if most = max(most, n.takeMean()); most > 2*enough {
 			return most
 		}
 	}
@@ -91,7 +96,10 @@ func (l *level) surroundings(u, v int, enough float64) float64 {
 			}
 		}
 	}
-	return max(most, n.takeMean())
+	// A line has few bins, so its mean is unsure. Below evenLine times the rest it is discounted, and above that raised.
+	const evenLine, lineSlope = 2.5, 0.2
+	around := n.takeMean()
+	return max(around, most+lineSlope*(most-evenLine*around))
 }
 
 // neighbourhood averages the power at some offsets from bin (u, v).
@@ -116,9 +124,6 @@ func (n *neighbourhood) takeMean() float64 {
 	n.sum, n.count = 0, 0
 	return mean
 }
-
-// lineShare discounts the means along lines, which are of few bins, and so are often high by chance.
-const lineShare = 0.75
 
 // wrapped is the distance of i from the nearest multiple of n, a power of two.
 func wrapped(i, n int) float64 { return float64(min(i&(n-1), -i&(n-1))) }

@@ -47,7 +47,7 @@ func halvingGain(f float64) float64 {
 // windowSide bounds the part of a frame that is examined, and so the time and the memory.
 const windowBits, windowSide = 9, 1 << 9
 
-// window keeps one part of a frame. It prefers the middle, but moves to where the frame is not masked or blank.
+// window keeps one part of a frame. It prefers the middle, but moves to where the frame is bright, and not masked or blank.
 type window struct {
 	plane
 	frameWidth, frameHeight int
@@ -77,20 +77,19 @@ func (w *window) consider(y int, row []float32, down float64) {
 	for i := range places + 1 {
 		left := (w.frameWidth - w.width) * i / places
 		across := float64(2*left+w.width-w.frameWidth) / float64(2*w.frameWidth)
-		if merit := liveShare(row[left:][:w.width]) * (1 - math.Hypot(across, down)); merit > w.merit {
+		if merit := promise(row[left:][:w.width]) * (1 - math.Hypot(across, down)); merit > w.merit {
 			w.left, w.top, w.merit = left, y, merit
 		}
 	}
 }
 
-// liveShare is the share of short runs that are neither missing nor constant.
-func liveShare(row []float32) float64 {
+// promise adds up the roots of the brightness of the short runs that are neither missing nor constant.
+func promise(row []float32) (sum float64) {
 	const run = 16
-	live := 0
 	for ; len(row) >= run; row = row[run:] {
 		if a, b := row[0]-row[5], row[10]-row[15]; a*a+b*b > 0 {
-			live++
+			sum += math.Sqrt(math.Abs(float64(row[0] + row[10])))
 		}
 	}
-	return float64(live) / (windowSide / run)
+	return sum
 }

@@ -58,10 +58,11 @@ func (s *samples) addLine(y int, row []float32) {
 	if y < 0 || band >= s.bands || within >= s.bandLines {
 		return
 	}
+	// There is a loop for each of the two layouts, unrolled for speed.
 	line := s.line(band*s.bandLines + within)
-	if s.binning == 2 {
+	if s.binning == pieceBinning {
 		for p := range s.pieces {
-			in, out := row[s.firstPixel+p*s.pieceStep:][:2*pieceSamples], line[p*pieceSamples:][:pieceSamples]
+			in, out := row[s.firstPixel+p*s.pieceStep:][:pieceBinning*pieceSamples], line[p*pieceSamples:][:pieceSamples]
 			for i := 0; i < pieceSamples; i += 2 {
 				out[i], out[i+1] = in[2*i]+in[2*i+1], in[2*i+2]+in[2*i+3]
 			}
@@ -69,7 +70,7 @@ func (s *samples) addLine(y int, row []float32) {
 		return
 	}
 	for p := range line {
-		v := row[s.firstPixel+p*s.pieceStep:][:4]
+		v := row[s.firstPixel+p*s.pieceStep:][:streakBinning]
 		line[p] = (v[0] + v[1]) + (v[2] + v[3])
 	}
 }

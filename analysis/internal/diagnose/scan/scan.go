@@ -1,4 +1,19 @@
-// Package scan finds the faults of a scanning instrument in one frame.
+// Package scan finds the faults of a scanning instrument in one frame: lines displaced at random (jitter),
+// periodically (ripple) or in turn (comb), and the tails that charging leaves (streaks). It tries the rows and the
+// columns as scan lines.
+//
+// A scan fault moves a whole line, while a specimen's edges lean differently in distant parts of it. Up to 512
+// consecutive lines are each sampled in 16 pieces of 32 pixels. In a piece, Σ gx·gy / Σ gx² estimates the slip from
+// one line to the next, and its mean over the lines nearby is the specimen's slant. What is left is transformed
+// across the lines. A peak on which the pieces agree is ripple, or comb at a period of 2. A cross power between
+// distant pieces over all the shorter periods is jitter. Sizes are good to about 20% at 1 pixel. Slips larger than the
+// specimen's detail are still found, but their size is rough.
+//
+// A streak is a step between two lines that is sharper than optics allow, starts abruptly, and fades along the line.
+// Charging makes many that fade the same way.
+//
+// The limits were chosen on 43 real specimens, clean, smeared and with faults of a known size, on untouched SEM
+// frames, and on drawn lattices, gratings and fibres. Each lies a little above what the clean ones reached.
 package scan
 
 // Kind names a fault.
@@ -59,9 +74,14 @@ func (d *Detector) End() []Fault {
 		if f := d.findDisplacement(&d.forSlips[i]); f.Excess > displaced.Excess {
 			displaced, displaced.AngleDeg = f, angle
 		}
-		if f := d.findStreaks(&d.forStreaks[i]); f.Excess > streaked.Excess {
+		if f := d.streaks.find(&d.forStreaks[i]); f.Excess > streaked.Excess {
 			streaked, streaked.AngleDeg = f, angle
 		}
+	}
+	// Displaced lines cut a specimen's edges into short tails, so streaks beside them must be plainer.
+	if displaced.Excess >= 1 {
+		const plainer = 3
+		streaked.Excess /= plainer
 	}
 	d.faults = d.faults[:0]
 	for _, f := range [...]Fault{displaced, streaked} {
@@ -76,26 +96,5 @@ func (d *Detector) findDisplacement(s *samples) Fault {
 	if !d.slips.measure(s) || !d.spectrum.measure(&d.slips) {
 		return Fault{}
 	}
-	w := d.spectrum.strongestWave()
-	least := 0.35
-	if w.coherence < 2 {
-		least = 0.6
-	}
-	periodic := Fault{Kind: Ripple, SizePx: w.size, PeriodPx: w.period, Excess: min(w.prominence/13, w.size/least, w.size*differenceGain(transformSize/w.period)/0.1, w.coherence/1)}
-	if w.lattice > 15 && w.share > 0.7 {
-		return Fault{}
-	}
-	if w.period == 2 {
-		periodic.Kind, periodic.PeriodPx = Comb, 0
-	}
-	if periodic.Excess >= 1 {
-		return periodic
-	}
-	n := d.spectrum.randomPart()
-	return Fault{Kind: Jitter, SizePx: n.size, Excess: min(n.significance/5, n.size/0.35)}
-}
-
-func (d *Detector) findStreaks(s *samples) Fault {
-	a, b := d.streaks.count(s)
-	return Fault{Kind: Streaks, Excess: float64(max(a, b)) / float64(max(5, s.lines()/64)+2*min(a, b))}
+	return d.spectrum.displacement()
 }

@@ -1,38 +1,36 @@
 package scan
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 const (
-	// A piece is pieceSamples samples of two pixels each.
-	pieceSamples, maxPieces = 16, 16
-	// maxLines bounds the run of lines whose displacements are measured.
-	maxLines = 512
+	// maxLines consecutive lines are measured, in up to maxPieces pieces. They bound the time and the memory.
+	maxLines, maxPieces = 512, 16
 	// A piece's weight comes from the lines within weightReach, and its slant from those within slantReach.
 	weightReach, slantReach = 3, 32
-	weightFloor             = 0.3
+	// Beyond mostSlant, in pixels a line, edges run too nearly along the lines to show a slip.
+	mostSlant = 3
+	// varianceFloor, as a share of the median, keeps very quiet pieces from taking all the weight.
+	varianceFloor = 0.3
+	// noiseGain is what noise adds to the square of two lines' mean gradient, over what it adds to gy².
+	noiseGain = 0.5 / (gradientSpan * gradientSpan)
 )
 
 func slipLayout(length, lines int) layout {
-	l := layout{bandLines: max(min(lines, maxLines), 1), pieceSamples: pieceSamples, binning: 2}
+	l := layout{bandLines: max(min(lines, maxLines), 1), pieceSamples: pieceSamples, binning: pieceBinning}
 	l.bands, l.firstLine, l.bandStep = spread(lines, l.bandLines, 1)
-	l.pieces, l.firstPixel, l.pieceStep = spread(length, 2*pieceSamples, maxPieces)
+	l.pieces, l.firstPixel, l.pieceStep = spread(length, pieceBinning*pieceSamples, maxPieces)
 	return l
 }
 
-// slips holds, for each piece of each line, the evidence for its displacement from the next line.
-// With gx the gradient along the lines and gy their difference, that is Σ gx·gy / Σ gx².
+// slips holds, for each piece of each line, the evidence for its slip: its displacement from the next line.
 type slips struct {
 	pieces, lines int
-	// score is the weighted Σ gx·gy, less the specimen's slant. Its mean is the slip times gain.
-	score [maxPieces][maxLines]float32
-	// gain is the weighted Σ gx², with one factor from each line, so that noise adds nothing to its mean.
-	gain [maxPieces][maxLines]float32
-	// variance is Σ gy².
-	variance [maxPieces][maxLines]float32
-	sample   []float32
+	// score, gain and variance are the sums of compare. The first two are then weighted, and the
+	// specimen's slant is taken out of the score, whose mean is the slip times the gain.
+	score, gain, variance [maxPieces][maxLines]float32
+
+	sample []float32
+	sums   [2]runningSums
 }
 
 // measure reports whether the samples hold enough to go on with.
@@ -42,66 +40,55 @@ func (s *slips) measure(from *samples) bool {
 	if s.pieces < leastPieces || s.lines < leastLines {
 		return false
 	}
-	s.sample = s.sample[:0]
-	for y := range s.lines {
-		a, b, c := from.line(y), from.line(y+1), from.line(y+2)
-		for p := range s.pieces {
-			s.score[p][y], s.gain[p][y], s.variance[p][y] = compare((*piece)(a[p*pieceSamples:]), (*piece)(b[p*pieceSamples:]), (*piece)(c[p*pieceSamples:]))
-		}
-		if v := s.variance[y/4%s.pieces][y]; y%4 == 0 && v > 0 {
-			s.sample = append(s.sample, v)
-		}
-	}
-	if len(s.sample) == 0 {
+	typical, interlaced := s.survey(from)
+	if typical == 0 {
 		return false
 	}
-	floor := weightFloor * median(s.sample)
+	for y := range s.lines {
+		for p := range s.pieces {
+			s.score[p][y], s.gain[p][y], s.variance[p][y] = compare(from.piece(y, p), from.piece(y+1, p))
+			if interlaced {
+				_, gain, _ := compare(from.piece(y, p), from.piece(y+2, p))
+				s.gain[p][y] = (s.gain[p][y] + gain) / 2
+			}
+		}
+	}
 	for p := range s.pieces {
-		s.weigh(p, floor)
+		s.weigh(p, varianceFloor*typical)
 		s.removeSlant(p)
 	}
 	return true
 }
 
-var NoiseGain float32 = 1.0 / 32
-
-type piece [pieceSamples]float32
-
-// ramp is the sum of a piece's central differences.
-func (p *piece) ramp() float32 { return (p[pieceSamples-1] - p[0]) + (p[pieceSamples-2] - p[1]) }
-
-// compare returns zeros if a sample is missing. It removes the mean of gy, so that a brighter line is not a displaced one.
-func compare(a, b, c *piece) (score, gain, variance float32) {
-	const n = pieceSamples - 2
-	var sum float32
-	before, gy := b[0]-a[0], b[1]-a[1]
-	for i := 1; i <= n; i++ {
-		ga, gb, gc, after := a[i+1]-a[i-1], b[i+1]-b[i-1], c[i+1]-c[i-1], b[i+1]-a[i+1]
-		// Simpson's rule smooths gy as much as the wide difference does gx.
-		score += (ga + gb) * (before + after + 4*gy)
-		gain += ga * (gb + gc)
-		variance += gy * gy
-		sum += gy
-		before, gy = gy, after
+// survey returns the median variance of some pieces, and whether they are more like the next line but one than the
+// next. In a wide comb neighbours share no gradient, and the gain must come from that line too.
+func (s *slips) survey(from *samples) (typical float32, interlaced bool) {
+	const places = 200
+	s.sample = s.sample[:0]
+	var next, nextButOne float32
+	for i := range places {
+		y, p := i*s.lines/places, i%s.pieces
+		if _, gain, variance := compare(from.piece(y, p), from.piece(y+1, p)); variance > 0 {
+			_, further, _ := compare(from.piece(y, p), from.piece(y+2, p))
+			s.sample, next, nextButOne = append(s.sample, variance), next+gain, nextButOne+further
+		}
 	}
-	rampA, rampB, rampC := a.ramp(), b.ramp(), c.ramp()
-	// The differences span four pixels.
-	score, gain, variance = (score*(1.0/6)-(rampA+rampB)*sum*(1.0/n))*(1.0/8), (gain-rampA*(rampB+rampC)*(1.0/n))*(1.0/32), variance-sum*sum*(1.0/n)
-	if !(variance > 0 && variance+gain*gain/variance <= math.MaxFloat32) {
-		return 0, 0, 0
+	if len(s.sample) == 0 {
+		return 0, false
 	}
-	return score, gain, variance
+	return median(s.sample), nextButOne > next
 }
 
-// weigh divides by the variance nearby, so that a few strong edges do not decide.
+// weigh divides by the variance nearby, so that a few strong edges do not decide, and multiplies by the
+// share of the gradient that is not noise, so that empty pieces do not either.
 func (s *slips) weigh(p int, floor float32) {
-	var variances, gains runningSums
+	const window = 2*weightReach + 1
+	variances, gains := &s.sums[0], &s.sums[1]
 	variances.fill(s.variance[p][:s.lines])
 	gains.fill(s.gain[p][:s.lines])
 	for y := range s.lines {
-		variance := variances.around(y, weightReach) + (2*weightReach+1)*floor
-		gain := max(gains.around(y, weightReach), 0)
-		weight := (2*weightReach + 1) * gain / ((gain + variance*NoiseGain) * variance)
+		variance, gain := variances.around(y, weightReach)+window*floor, max(gains.around(y, weightReach), 0)
+		weight := gain / (gain + noiseGain*variance) * (window / variance)
 		s.score[p][y] *= weight
 		s.gain[p][y] *= weight
 	}
@@ -109,17 +96,19 @@ func (s *slips) weigh(p int, floor float32) {
 
 // removeSlant takes out the mean slip nearby, which is the slope of the specimen's edges.
 func (s *slips) removeSlant(p int) {
-	const leastGain = 1
-	var scores, gains runningSums
+	scores, gains := &s.sums[0], &s.sums[1]
 	scores.fill(s.score[p][:s.lines])
 	gains.fill(s.gain[p][:s.lines])
 	for y := range s.lines {
-		if gain := gains.around(y, slantReach); gain > leastGain {
-			s.score[p][y] -= s.gain[p][y] * scores.around(y, slantReach) / gain
+		slant := scores.around(y, slantReach) / (max(gains.around(y, slantReach), 0) + noiseGain)
+		if slant*slant > mostSlant*mostSlant {
+			s.score[p][y], s.gain[p][y] = 0, 0
 		}
+		s.score[p][y] -= slant * s.gain[p][y]
 	}
 }
 
+// runningSums adds up any stretch of some values at once.
 type runningSums struct {
 	count  int
 	before [maxLines + 1]float64
