@@ -74,6 +74,10 @@ const (
 	blurPrior, gainPrior, sectorPrior = 0.01, 1e-6, 30
 )
 
+// maxLoss ends a sector once the logarithm of its power has fallen this far. Motion and a flat-topped
+// beam have side lobes further out, which would make them read too small.
+const maxLoss = 2
+
 // blurFitter fits log(before/after) by weighted least squares. It holds the scratch space.
 type blurFitter struct {
 	// compressed says that the frames may have artefacts in the place of noise.
@@ -123,20 +127,24 @@ func (f *blurFitter) accumulate(before, after *spectrum, grid *quality.Grid) (ce
 	const maxLogVariance = 0.5
 	// Two views differ by a tenth in a cell, and by more where it has fewer than this many frequencies in all patches.
 	const viewVariance, fewFrequencies = 0.01, 200
-	var begun, inNoise bool
+	var begun, ended bool
+	var firstLoss float64
 	for cell, bins := range &grid.Bins {
 		fromNoise := before.logVariance(cell, bins, floorBefore) + after.logVariance(cell, bins, floorAfter)
 		if cell%quality.Rings == 0 {
-			begun, inNoise = false, false
+			begun, ended = false, false
 		}
 		// Once a sector's signal has sunk into the noise, what rises above it further out is chance.
-		if bins == 0 || inNoise || !(fromNoise < maxLogVariance) {
-			inNoise = inNoise || begun && bins > 0
+		if bins == 0 || ended || !(fromNoise < maxLogVariance) {
+			ended = ended || begun && bins > 0
 			continue
 		}
-		begun = true
 		fromView := viewVariance * (1 + fewFrequencies/(bins*min(before.Patches, after.Patches)))
 		weight, loss := 1/(fromNoise+fromView), math.Log(before.Signal[cell]/after.Signal[cell])
+		if !begun {
+			begun, firstLoss = true, loss
+		}
+		ended = loss-firstLoss > maxLoss
 		f.weights[cell], f.losses[cell] = weight, loss
 		terms, factors := termsOf(cell, grid)
 		for i, term := range terms {

@@ -118,7 +118,7 @@ func (c *frameCheck) readTexture() {
 		turned, offLimits = c.readTurn(), c.record(strengthLimits, c.readStrengthLimits())
 	}
 	// Another specimen may feign any blur against the baseline.
-	newSpecimen := c.isFault(specimenTurned, turned)
+	newSpecimen := c.isFault(specimenTurned, turned) && !c.grosslySmeared()
 	smeared, defocused := c.readBlur(c.settings.Profile != Survey && !newSpecimen)
 	if striped && smeared.grade == good && c.triggers[addedSmear].on {
 		smeared = reading{}

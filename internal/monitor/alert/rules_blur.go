@@ -35,9 +35,13 @@ func (v *view) advance(next *quality.Landmarks) {
 	v.current = v.current && !v.moved
 }
 
-func (v *view) take(now *summary, s spectrum, guessed bool) {
-	v.summary, v.guessed, v.current = *now, guessed, true
-	v.Spectrum = s
+// takeView makes the frame the view, with this spectrum, and without any stripes that are a fault.
+func (c *frameCheck) takeView(s spectrum, guessed bool) {
+	v, seen := &c.view, c.now
+	if seen.Spectrum = s; c.readings[rowOffsets].grade > good {
+		seen.RowStripes, seen.ColumnStripes = v.RowStripes, v.ColumnStripes
+	}
+	v.summary, v.guessed, v.current = seen, guessed, true
 }
 
 // readBlur returns the readings of added blur in one direction and in all. At most one is bad.
@@ -73,6 +77,15 @@ func (c *frameCheck) readBlur(sameSpecimen bool) (smeared, defocused reading) {
 		return fmt.Sprintf("The image is smeared by %.1f px along %s. Look for vibration, a moving stage or astigmatism.", r.value, degrees(r.angleDeg))
 	}
 	return r, other
+}
+
+// grosslySmeared tells a smear that is strong enough to turn the texture from a specimen that has turned.
+// It takes much detail along one direction, and leaves the other about as it was.
+func (c *frameCheck) grosslySmeared() bool {
+	// An astigmatism of 4 by 1 px reads up to 0.18.
+	const acrossShare = 0.2
+	fit, ok := c.fitter.fit(&c.Usual.Spectrum, &c.now.Spectrum, c.measures.Grid)
+	return ok && fit.most() > grossVariance && math.Abs(fit.least()) < acrossShare*fit.most()
 }
 
 // measureBlur compares the frame with the baseline, which may show other views and so needs
@@ -124,16 +137,16 @@ func (c *frameCheck) measureBlur(sameSpecimen bool) (reading, blur) {
 	switch {
 	case c.blurred && !sameView && (v.guessed || !known || fresh.grade != bad) && overall.nearer(v.added):
 		// The stage has moved during the fault, and the blur seems to have stayed.
-		v.take(&c.now, now.sharpened(v.added, grid), true)
+		c.takeView(now.sharpened(v.added, grid), true)
 		r = stays
 	case r.grade == bad && !v.guessed:
 		v.added = found
 	case r.grade == bad, r.grade == borderline && (c.blurred || sameView):
 	case sameView && !v.guessed:
 		v.Spectrum.follow(now, 1.0/viewFrames)
-		v.take(&c.now, v.Spectrum, false)
+		c.takeView(v.Spectrum, false)
 	default:
-		v.take(&c.now, *now, false)
+		c.takeView(*now, false)
 	}
 	return r, found
 }

@@ -8,15 +8,15 @@ import (
 )
 
 // A diagnosis takes some of a specimen's own softness for blur, so the blur added to another
-// picture's must exceed these, in pixels. Both were set on the tuning specimens of the validation.
+// picture's must exceed these, in pixels. All were set on the tuning specimens of the validation.
 const (
 	// newFieldBlurPx is more than lies between two fields of one specimen.
 	newFieldBlurPx = 1.7
 	// newSpecimenBlurPx is more than lies between most pairs of specimens, and less than a defocus of 3 px adds.
-	newSpecimenBlurPx = 2.6
+	newSpecimenBlurPx = 2.4
 	// The spectrum must have lost as much as by a round blur of confirmingBlurPx, which a soft specimen seldom
-	// feigns as well. Without a diagnosis it decides alone, at spectrumOnlyBlurPx. It reads a flat-topped blur too low.
-	confirmingBlurPx, spectrumOnlyBlurPx = 1.3, 1.8
+	// feigns as well. Without a diagnosis it decides alone, at spectrumOnlyBlurPx.
+	confirmingBlurPx, spectrumOnlyBlurPx = 1.8, 2.3
 )
 
 // blurClearShare is clearShare for a deviation, as it is variances that add.

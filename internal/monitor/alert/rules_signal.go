@@ -54,8 +54,8 @@ const blackLevel = 2
 
 func (c *frameCheck) readLight() reading {
 	m, r := c.measures, reading{grade: good, value: 1, limit: c.settings.LightShare}
-	if usual, limit := c.usualLight(); usual != nil {
-		r = below(max(lightShare(&c.now, usual), 0), limit, func(r reading) string {
+	if usual := c.standard(lowLight); usual != nil {
+		r = below(max(lightShare(&c.now, usual), 0), c.lightLimit(), func(r reading) string {
 			return fmt.Sprintf("The image has only %.0f%% of its usual light. Check the lamp, the shutter and the exposure.", 100*r.value)
 		})
 	}
@@ -74,25 +74,25 @@ func (c *frameCheck) readLight() reading {
 	return r
 }
 
-// usualLight returns what the frame's light is compared with, if anything, and the least share of it.
-// In a survey another field may be as dark as it likes, so the light must fall while the field stays.
-func (c *frameCheck) usualLight() (usual *summary, limit float64) {
+// standard returns what a rule on the signal compares the frame with, if anything. In a survey
+// another field may be as dark or as striped as it likes, so the change must come while the field stays.
+func (c *frameCheck) standard(r rule) *summary {
 	switch {
-	case c.settings.Profile != Survey && c.Usual != nil:
-		return c.Usual, c.lightLimit()
-	case c.settings.Profile != Survey, !c.view.current && !c.triggers[lowLight].suspects():
-		return nil, 0
+	case c.settings.Profile != Survey:
+		return c.Usual
+	case !c.view.current && !c.triggers[r].suspects():
+		return nil
 	case !c.view.Spectrum.textured():
 		// The view is not kept over a restart.
-		return c.Usual, c.settings.LightShare
+		return c.Usual
 	}
-	return &c.view.summary, c.settings.LightShare * c.contrastAllowance()
+	return &c.view.summary
 }
 
 // lightLimit is lower where the background is as bright as ever, as the view may just hold fewer objects.
 func (c *frameCheck) lightLimit() float64 {
 	limit, usual := c.settings.LightShare*c.contrastAllowance(), c.Usual
-	if c.now.Mean < usual.Quartile-(usual.Mean-usual.Quartile)/4 {
+	if c.settings.Profile == Survey || c.now.Mean < usual.Quartile-(usual.Mean-usual.Quartile)/4 {
 		return limit
 	}
 	fit, ok := c.fitter.fit(&c.previous.Spectrum, &c.now.Spectrum, c.measures.Grid)
@@ -139,7 +139,9 @@ func (c *frameCheck) readClipping() reading {
 }
 
 func (c *frameCheck) readStripes() reading {
-	if c.Usual == nil {
+	// A lattice can read as stripes in one frame and not in the next, so the baseline counts too.
+	standard := c.standard(rowOffsets)
+	if standard == nil || c.Usual == nil {
 		return reading{grade: good}
 	}
 	read := func(now, usual, angleDeg float64, direction string) reading {
@@ -148,7 +150,8 @@ func (c *frameCheck) readStripes() reading {
 		r.angleDeg, r.directed = angleDeg, true
 		return r
 	}
-	rows, columns := read(c.now.RowStripes, c.Usual.RowStripes, 0, "rows"), read(c.now.ColumnStripes, c.Usual.ColumnStripes, 90, "columns")
+	rows := read(c.now.RowStripes, max(standard.RowStripes, c.Usual.RowStripes), 0, "rows")
+	columns := read(c.now.ColumnStripes, max(standard.ColumnStripes, c.Usual.ColumnStripes), 90, "columns")
 	if columns.value > rows.value {
 		return worse(columns, rows)
 	}

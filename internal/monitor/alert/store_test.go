@@ -33,7 +33,17 @@ func TestBaselineAndAlertsOutliveARestart(t *testing.T) { expectSavedState(t, sa
 func TestFormat1Opens(t *testing.T) {
 	sample, err := os.ReadFile("testdata/format1/cam0.json")
 	testkit.Must(t, err)
-	expectSavedState(t, testkit.WriteFile(t, t.TempDir(), "cam0.json", sample))
+	path := testkit.WriteFile(t, t.TempDir(), "cam0.json", sample)
+	expectSavedState(t, path)
+
+	// The file has no pixel size and no blur of a diagnosis, and serves frames that have both.
+	b := newTestMonitor(t, nil)
+	mustOpen(b, path, "key")
+	b.diagnose(1.2)
+	b.result.PixelWidthUM = 0.65
+	b.show(6, clips("cells"))
+	b.show(3, clips("blurred"))
+	b.expect("cleared defocus", "raised defocus")
 }
 
 func TestAlertsAreRestoredByName(t *testing.T) {

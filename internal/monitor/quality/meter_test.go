@@ -204,6 +204,20 @@ func TestFingerprintSeesOnePixelOfASmallFrame(t *testing.T) {
 	}
 }
 
+func TestLandmarksTellAFieldWhateverItsLight(t *testing.T) {
+	field := func(seed uint64, shift int, light float64) *Landmarks {
+		m := measure(t, scene(func(x, y int) float64 {
+			vignetting := 1 - float64((x-128)*(x-128)+(y-128)*(y-128))/60000
+			return light*(1000*vignetting+50*noise(seed, (x+shift)/8, (y+shift)/8)) + 10*noise(uint64(light*100), x, y)
+		}).frame(256, 256, grey.Uint16LE))
+		return &m.Landmarks
+	}
+	first := field(1, 0, 1)
+	if drifted, moved, other := first.Match(field(1, 2, 0.1)), first.Match(field(1, 40, 1)), first.Match(field(2, 0, 1)); !drifted || moved || other {
+		t.Errorf("a match after a drift: %v, after a move: %v, with another specimen: %v", drifted, moved, other)
+	}
+}
+
 func finite(v reflect.Value) bool {
 	switch v.Kind() {
 	case reflect.Float64:
