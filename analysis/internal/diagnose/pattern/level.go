@@ -9,6 +9,8 @@ import (
 const (
 	// cellSide is the side of the squares that share a weight.
 	cellSide = 4
+	// A level needs leastCells along each side.
+	leastCells = 6
 	// taperedShare of each side of a level fades out. More would waste samples; less lets edges leak.
 	taperedShare = 0.12
 	// varianceFloor, as a share of the median, keeps very quiet cells from taking all the weight.
@@ -38,7 +40,6 @@ type level struct {
 
 // load takes the middle of src, up to a side, and reports whether that holds anything to measure.
 func (l *level) load(src *plane, binning, side int) bool {
-	const leastCells = 6
 	l.binning = binning
 	l.columns, l.rows = min(src.width-2, side)/cellSide, min(src.height-2, side)/cellSide
 	if min(l.columns, l.rows) < leastCells {

@@ -64,6 +64,9 @@ func (d *Detector) End() (lines Lines, found bool) {
 	d.peaks, d.noise = d.peaks[:0], 0
 	src := &d.window.plane
 	for i, band := range bands {
+		if min(src.width, src.height) < leastCells*cellSide {
+			break
+		}
 		if i > 0 {
 			d.halves[i-1].halve(src, d.scratch[:])
 			src = &d.halves[i-1]

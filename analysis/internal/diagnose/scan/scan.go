@@ -6,7 +6,7 @@
 // consecutive lines are each sampled in 16 pieces of 32 pixels. In a piece, Σ gx·gy / Σ gx² estimates the slip from
 // one line to the next, and its mean over the lines nearby is the specimen's slant. What is left is transformed
 // across the lines. A peak on which the pieces agree is ripple, or comb at a period of 2. A cross power between
-// distant pieces over all the shorter periods is jitter. Sizes are good to about 20% at 1 pixel. Slips larger than the
+// distant pieces over all the shorter periods is jitter. Sizes are good to about 25% at 1 pixel. Slips larger than the
 // specimen's detail are still found, but their size is rough.
 //
 // A streak is a step between two lines that is sharper than optics allow, starts abruptly, and fades along the line.

@@ -9,6 +9,8 @@ const (
 	weightReach, slantReach = 3, 32
 	// Beyond mostSlant, in pixels a line, edges run too nearly along the lines to show a slip.
 	mostSlant = 3
+	// usualSlip, in pixels, is added to every weight's variance, so that a slip does not much lower its own weight.
+	usualSlip = 2
 	// varianceFloor, as a share of the median, keeps very quiet pieces from taking all the weight.
 	varianceFloor = 0.3
 	// noiseGain is what noise adds to the square of two lines' mean gradient, over what it adds to gy².
@@ -88,7 +90,7 @@ func (s *slips) weigh(p int, floor float32) {
 	gains.fill(s.gain[p][:s.lines])
 	for y := range s.lines {
 		variance, gain := variances.around(y, weightReach)+window*floor, max(gains.around(y, weightReach), 0)
-		weight := gain / (gain + noiseGain*variance) * (window / variance)
+		weight := gain / (gain + noiseGain*variance) * (window / (variance + usualSlip*usualSlip*gain))
 		s.score[p][y] *= weight
 		s.gain[p][y] *= weight
 	}
