@@ -42,15 +42,19 @@ func newAnalyzeCommand() *cobra.Command {
 			return flags.batch(cmd).run(paths)
 		},
 	}
-	set := cmd.Flags()
+	flags.addAll(cmd.Flags())
+	return cmd
+}
+
+// addAll adds the flags of analyze.
+func (f *analyzeFlags) addAll(set *pflag.FlagSet) {
 	set.SortFlags = false
-	set.StringSliceVar(&flags.methods, "method", []string{string(analysis.Contrast)},
+	set.StringSliceVar(&f.methods, "method", []string{string(analysis.Contrast)},
 		"the `tests` to run, of contrast, fisher, wavelet and hurst; the first gives the verdict")
-	flags.addCommon(set)
-	for _, setting := range methods.Settings(&flags.options) {
+	f.addCommon(set)
+	for _, setting := range methods.Settings(&f.options) {
 		addFlag(set, setting.Key, setting.Value, setting.Usage)
 	}
-	return cmd
 }
 
 func needPaths(cmd *cobra.Command, paths []string) error {

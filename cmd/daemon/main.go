@@ -36,7 +36,7 @@ func newRootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
 	root.AddCommand(newRunCommand(), newCheckCommand(), newWatchCommand(), newDevicesCommand())
-	root.AddCommand(newAnalyzeCommand(), newSegmentCommand(), newReplayCommand())
+	root.AddCommand(newAnalyzeCommand(), newSegmentCommand(), newDiagnoseCommand(), newReplayCommand())
 	root.AddCommand(newSimulateCommand(), newValidateCommand(), newManPageCommand())
 	root.SetVersionTemplate("isograin {{.Version}}\n")
 	return root

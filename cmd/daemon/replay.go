@@ -14,12 +14,13 @@ import (
 	"isograin/analysis"
 	"isograin/internal/config"
 	"isograin/internal/daemon"
+	"isograin/internal/monitor/alert"
 	"isograin/internal/process"
 )
 
 type replayFlags struct {
 	analyzeFlags
-	config, source string
+	config, source, profile, reference string
 }
 
 func newReplayCommand() *cobra.Command {
@@ -35,6 +36,9 @@ func newReplayCommand() *cobra.Command {
 		Args: needPaths,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			source, err := flags.resolve(cmd.Flags())
+			if err == nil {
+				err = flags.overrideAlerts(cmd.Flags(), &source)
+			}
 			if err != nil {
 				return err
 			}
@@ -45,6 +49,10 @@ func newReplayCommand() *cobra.Command {
 	set.SortFlags = false
 	set.StringVar(&flags.config, "config", "", "take the limits and the analysis from a source in this `file`")
 	set.StringVar(&flags.source, "source", "", "the `name` of that source (default: the first)")
+	set.StringVar(&flags.profile, "profile", string(alert.Material),
+		"the `profile` that says what is worth an alert: survey, exposure or material")
+	set.StringVar(&flags.reference, "reference", "", "judge the focus against this image `file`, which is known to be good")
+	flags.addDiagnosis(set)
 	flags.addCommon(set)
 	return cmd
 }
@@ -86,7 +94,7 @@ func (f *replayFlags) resolve(set *pflag.FlagSet) (config.Source, error) {
 	}
 	var errs []error
 	set.Visit(func(flag *pflag.Flag) {
-		if !slices.Contains([]string{"config", "source", "json", "scales", "threads", "channel", "hide-names"}, flag.Name) {
+		if !slices.Contains([]string{"config", "source", "profile", "reference", "json", "scales", "threads", "channel", "hide-names"}, flag.Name) {
 			errs = append(errs, fmt.Errorf("--%s cannot be given with --config; set it in the source", flag.Name))
 		}
 	})
@@ -100,6 +108,28 @@ func (f *replayFlags) resolve(set *pflag.FlagSet) (config.Source, error) {
 	files := daemon.SpecOf(source).Files
 	f.files.Channel, f.files.HideNames = cmp.Or(f.files.Channel, files.Channel), f.files.HideNames || files.HideNames
 	return source, source.Analysis.Validate()
+}
+
+// overrideAlerts applies the flags that stand above a source's settings.
+func (f *replayFlags) overrideAlerts(set *pflag.FlagSet, source *config.Source) (err error) {
+	if !set.Changed("profile") && !set.Changed("reference") {
+		return nil
+	}
+	if !source.Analysis.Diagnose {
+		return errors.New("--profile and --reference need the diagnosis, which the source turns off")
+	}
+	if set.Changed("profile") {
+		if source.Alerts.Settings.Profile, err = alert.ParseProfile(f.profile); err != nil {
+			return fmt.Errorf("--profile: %w", err)
+		}
+	}
+	if set.Changed("reference") {
+		source.Alerts.ReferenceFile = f.reference
+		if err := daemon.LoadReference(source, f.files.Channel); err != nil {
+			return fmt.Errorf("--reference: %w", err)
+		}
+	}
+	return nil
 }
 
 // loadSource returns the first source if name is empty.

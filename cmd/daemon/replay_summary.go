@@ -41,8 +41,10 @@ func (s *alertSummary) add(event payload.Event) {
 
 // print is for stderr, once every frame is judged.
 func (s *alertSummary) print(w io.Writer, onlyWarnings bool) {
-	if !s.learnt {
-		fmt.Fprintln(w, "isograin: too few good frames of one size to learn a baseline, so most rules did not run")
+	if notice := s.monitor.Notice(); notice != "" {
+		fmt.Fprintln(w, "isograin:", notice)
+	} else if !s.learnt {
+		fmt.Fprintln(w, "isograin: too few good frames to learn a baseline, so the rules that need one did not run")
 	}
 	if onlyWarnings {
 		return

@@ -17,8 +17,9 @@ type report struct {
 	stdout, stderr io.Writer
 	json, scales   bool
 	progress       *progressBar
-	// alerts is nil unless the command reports on alerts.
-	alerts *alertSummary
+	// These are nil unless the command reports on them.
+	alerts    *alertSummary
+	diagnoses *diagnosisTotals
 
 	verdicts                           map[analysis.Verdict]int
 	files, filesDone, frames, failures int
@@ -54,6 +55,9 @@ func (r *report) add(record result.Record, events []payload.Event) {
 	for _, event := range events {
 		r.alerts.add(event)
 	}
+	if r.diagnoses != nil {
+		r.diagnoses.add(record.Diagnosis)
+	}
 	r.frames++
 	r.verdicts[record.Verdict]++
 	r.progress.clear()
@@ -67,6 +71,9 @@ func (r *report) add(record result.Record, events []payload.Event) {
 			lines = append(lines, record.ScaleLines()...)
 		}
 		lines = append(lines, record.TestLines()...)
+		if r.diagnoses != nil {
+			lines = append(lines, record.Diagnosis.Lines()...)
+		}
 		for _, event := range events {
 			lines = append(lines, fmt.Sprintf("%s %s: %s", event.Event, event.Kind, event.Message))
 		}
@@ -93,7 +100,9 @@ func (r *report) end() error {
 	if r.broken != nil {
 		return failure{fmt.Errorf("writing results: %w", r.broken)}
 	}
-	if r.frames > 1 && !r.json {
+	if r.frames > 1 && !r.json && r.diagnoses != nil {
+		fmt.Fprintf(r.stderr, "%d frames: %v\n", r.frames, r.diagnoses)
+	} else if r.frames > 1 && !r.json {
 		fmt.Fprintf(r.stderr, "%d frames: %d anisotropic, %d isotropic, %d undecided\n",
 			r.frames, r.verdicts[analysis.Anisotropic], r.verdicts[analysis.Isotropic], r.verdicts[analysis.Undecided])
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -17,7 +18,12 @@ type Alerts struct {
 	Settings alert.Settings
 	// Mask is the source's, once Loader.Prepare has loaded it.
 	Mask *quality.Mask
+	// ReferenceFile is a picture in good focus, from which Loader.Prepare fills Settings.Reference.
+	ReferenceFile string
 }
+
+// Profile returns the source's profile, also if that is the default.
+func (a Alerts) Profile() alert.Profile { return cmp.Or(a.Settings.Profile, alert.Material) }
 
 // alertNumber is a key whose value points to an int or a float64 of the settings.
 type alertNumber struct {
@@ -44,11 +50,12 @@ func alertNumbers(s *alert.Settings) []alertNumber {
 		{"min_strength", &s.MinStrength, 0, 1, true},
 		{"max_strength", &s.MaxStrength, 0, 1, true},
 		{"max_hurst", &s.MaxHurst, 0, 2, true},
+		{"max_blur_px", &s.MaxBlurPx, 0, 100, true},
 	}
 }
 
 func alertKeys() []string {
-	keys := []string{"enabled", "ignore", "min_mean"}
+	keys := []string{"enabled", "ignore", "min_mean", "reference"}
 	for _, number := range alertNumbers(new(alert.Settings)) {
 		keys = append(keys, number.key)
 	}
@@ -89,6 +96,9 @@ func readAlerts(parent Table, source *Source) {
 	if mean := 0.0; t.Number("min_mean", &mean) {
 		s.MinMean = &mean
 	}
+	if t.Path("reference", &source.Alerts.ReferenceFile) {
+		requireDiagnosis(t, "reference", source)
+	}
 	checkAlertLimits(t, source)
 }
 
@@ -96,6 +106,9 @@ func checkAlertLimits(t Table, source *Source) {
 	s := &source.Alerts.Settings
 	if s.MaxStrength > 0 && s.MinStrength >= s.MaxStrength {
 		t.Fail("min_strength", "must be below max_strength, which is %v", s.MaxStrength)
+	}
+	if s.MaxBlurPx > 0 {
+		requireDiagnosis(t, "max_blur_px", source)
 	}
 	for _, key := range []string{"min_strength", "max_strength", "max_hurst"} {
 		if t.Has(key) && !slices.Contains(source.Analysis.Methods, analysis.Contrast) {
@@ -114,6 +127,9 @@ func printedAlerts(source Source) []Key {
 	}
 	if s.MinMean != nil {
 		keys = append(keys, Key{"min_mean", *s.MinMean})
+	}
+	if path := source.Alerts.ReferenceFile; path != "" {
+		keys = append(keys, Key{"reference", path})
 	}
 	return []Key{{"alerts", append([]Key{{"enabled", source.Alerts.Enabled}}, keys...)}}
 }

@@ -3,6 +3,7 @@ package config_test
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -96,5 +97,36 @@ func TestASourcesMeterHonoursItsMask(t *testing.T) {
 	_, err := io.ReadAll(meter.Watch(grey.Frame{Width: 2, Height: 1, Format: grey.Uint8, Pixels: strings.NewReader("\x10\x20")}).Pixels)
 	if mean := meter.Measures().Mean; err != nil || mean != 0x20 {
 		t.Errorf("the mean is %v, with the error %v", mean, err)
+	}
+}
+
+func TestDiagnosisKeysAreReadAndPrintedAndKeepTheBaseline(t *testing.T) {
+	dir := t.TempDir()
+	sharp, err := filepath.Abs("../../analysis/testdata/golden/camera_fibres_75deg.tif")
+	testkit.Must(t, err)
+	plain := mustLoad(t, dir, folderSource+"mask = 'mask.pgm'\n").Sources[0]
+	source := loadStreamSource(t, dir, folderSource+"mask = 'mask.pgm'\nprofile = 'Survey'\nline_time_ms = 2.5\n[source.alerts]\nmax_blur_px = 3\nreference = '"+sharp+"'")
+	if s := source.Alerts.Settings; s.Profile != alert.Survey || s.MaxBlurPx != 3 || s.Reference == nil || source.Analysis.LineTimeS != 0.0025 {
+		t.Errorf("got %+v", source)
+	}
+	if !plain.Analysis.Diagnose || plain.Alerts.Profile() != alert.Material || plain.BaselineKey() != source.BaselineKey() {
+		t.Errorf("the defaults are %+v, or these keys discard the baseline", plain)
+	}
+}
+
+func TestDiagnosisMistakesNameTheirLine(t *testing.T) {
+	dir := t.TempDir()
+	testkit.WriteFile(t, dir, "flat.pgm", append([]byte("P5 256 256 255\n"), make([]byte, 256*256)...))
+	for text, want := range map[string]string{
+		"profile = 'sem'":                                    `line 5: profile: "sem" is not one of`,
+		"line_time_ms = 0":                                   "line 5: line_time_ms: must be from",
+		"diagnose = false\nprofile = 'exposure'":             "line 6: profile: needs the diagnosis",
+		"diagnose = false\n[source.alerts]\nmax_blur_px = 2": "line 7: max_blur_px: needs the diagnosis",
+		"[source.alerts]\nreference = 'none.tif'":            "line 6: reference: ",
+		"[source.alerts]\nreference = 'flat.pgm'":            "too little structure",
+	} {
+		if _, err := load(t, dir, folderSource+text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %q", text, err, want)
+		}
 	}
 }

@@ -13,4 +13,4 @@ type part struct {
 }
 
 // parts are read in this order, after the keys of the analysis.
-var parts = []part{gpioPart, repairsPart, segmentationPart, alertsPart}
+var parts = []part{gpioPart, repairsPart, segmentationPart, diagnosisPart, alertsPart}

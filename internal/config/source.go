@@ -21,6 +21,8 @@ type Source struct {
 	// Analysis lacks its Mask and its Calibration until Loader.Prepare has loaded them.
 	Analysis analysis.Options
 	MaskFile string
+	// LineTimeMS is Analysis.LineTimeS as it was written.
+	LineTimeMS float64
 
 	GPIO         interlock.Wiring
 	Repairs      Repairs

@@ -78,7 +78,7 @@ func (d *Daemon) publishEvent(source string, event payload.Event, log *slog.Logg
 
 // saveFrame returns where the latest frame is about to be, or "" if there is no hope of that.
 func (w *worker) saveFrame(kind alert.Kind) string {
-	if kind == alert.NoFrames || kind == alert.Overload {
+	if !kind.AboutPicture() {
 		return ""
 	}
 	path, _, err := w.latestFrame.Save(string(kind))

@@ -43,13 +43,17 @@ func (w *worker) health(now time.Time) payload.SourceHealth {
 	if problem == "" && w.failing.Load() {
 		problem = "a file could not be analysed, and none has been since; the log says why"
 	}
-	return payload.SourceHealth{
+	health := payload.SourceHealth{
 		Name: w.source.Name, Online: w.online.Load(), Finished: w.monitor.Finished(), Paused: w.pause.isOn(),
 		Learning: w.source.Alerts.Enabled && w.monitor.Learning(),
 		FPS:      thousandths(fps), AnalysisMS: thousandths(1000 * analysis.Seconds()),
 		Results: w.results.Load(), DroppedFrames: w.dropped.Load(), DamagedFrames: w.damaged.Load(), SkippedFrames: w.skipped.Load(),
 		Problem: problem,
 	}
+	if w.alerts != nil {
+		health.Profile, health.Notice = string(w.source.Alerts.Profile()), w.monitor.Notice()
+	}
+	return health
 }
 
 // residentBytes is 0 on a system without /proc.

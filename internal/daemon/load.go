@@ -35,6 +35,9 @@ func prepareSource(t config.Table, source *config.Source, stateDir string) {
 	if spec.Folder != "" && (spec.Folder == stateDir || spec.Folder == framesDir(stateDir)) {
 		t.Fail("path", "the daemon would analyse its own saved frames here; watch another folder, or move state_dir")
 	}
+	if source.Alerts.ReferenceFile != "" {
+		t.Child("alerts").Check("reference", LoadReference(source, spec.Files.Channel))
+	}
 	if spec.Size != (image.Point{}) {
 		checkFit(t, source.Analysis, spec.Size.X, spec.Size.Y)
 	}

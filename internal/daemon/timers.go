@@ -40,7 +40,7 @@ func sameStates(a, b payload.Health) bool {
 	return a.Connected == b.Connected && a.Backlog.OnDisk == b.Backlog.OnDisk &&
 		slices.EqualFunc(a.Sources, b.Sources, func(a, b payload.SourceHealth) bool {
 			return a.Online == b.Online && a.Finished == b.Finished && a.Paused == b.Paused && a.Learning == b.Learning &&
-				(a.Problem == "") == (b.Problem == "")
+				(a.Problem == "") == (b.Problem == "") && (a.Notice == "") == (b.Notice == "")
 		})
 }
 

@@ -69,6 +69,8 @@ func (d *Daemon) newWorker(source config.Source) *worker {
 	w.openAlerts(d.config.StateDir)
 	settings := process.Settings{
 		Analysis: source.Analysis, Numbered: true, Observers: []process.Observer{w, w.previewer}, Alerts: w.alerts, Sink: w,
+		// An exposure that went undiagnosed would pass for good.
+		ThinDiagnosis: source.Alerts.Profile() != alert.Exposure,
 	}
 	if source.Segmentation.On {
 		settings.Segmenting = &source.Segmentation.Options

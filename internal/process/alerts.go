@@ -30,8 +30,11 @@ type Alerts struct {
 	Exposing func() bool
 
 	mu sync.Mutex
-	// seq is the latest frame's, if there has been one.
-	seq *uint64
+	// seq and file are the latest frame's, if there has been one.
+	seq  *uint64
+	file string
+	// raisedBy has the file that last raised each kind.
+	raisedBy map[string]string
 }
 
 // Apply publishes the events of a change to the monitor.
@@ -41,11 +44,30 @@ func (a *Alerts) Apply(change func(now time.Time) []payload.Event) {
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	for _, event := range change(a.Now()) {
-		event.Seq = a.seq
+	now := a.Now()
+	for _, event := range change(now) {
+		if event.Event == alert.Raised && alert.Kind(event.Kind).AboutPicture() {
+			if a.raisedBy == nil {
+				a.raisedBy = map[string]string{}
+			}
+			a.raisedBy[event.Kind] = a.file
+		}
+		if event.Seq = a.seq; event.Cause != "" {
+			event.File = a.raisedBy[event.Kind]
+		}
 		a.Sink.Event(event)
-		a.Sink.State(a.Monitor.State(alert.Kind(event.Kind)))
+		a.publishState(a.Monitor.State(alert.Kind(event.Kind)))
 	}
+	for _, state := range a.Monitor.Refresh(now) {
+		a.publishState(state)
+	}
+}
+
+func (a *Alerts) publishState(state payload.Alert) {
+	if state.Active {
+		state.File = a.raisedBy[state.Kind]
+	}
+	a.Sink.State(state)
 }
 
 // Tick judges what frames cannot, such as their absence. Call it at least once a second.
@@ -66,7 +88,7 @@ func (a *Alerts) measure(frame grey.Frame) grey.Frame {
 // judge returns the kinds that are active after an analysed frame.
 func (a *Alerts) judge(frame framesource.Frame, outcome *analysis.Result) (active []string) {
 	a.Apply(func(now time.Time) []payload.Event {
-		a.seq = new(frame.Seq)
+		a.seq, a.file = new(frame.Seq), frame.File
 		// The frame was admitted, so it is judged even if its exposure has ended since.
 		a.Monitor.SetExposing(now, true)
 		events := a.Monitor.Observe(now, a.Meter.Measures(), outcome)

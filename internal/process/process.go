@@ -8,6 +8,7 @@ package process
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"isograin/analysis"
 	"isograin/grey"
@@ -20,6 +21,8 @@ type Settings struct {
 	Analysis analysis.Options
 	// Segmenting is nil for no segmentation.
 	Segmenting *analysis.SegmentOptions
+	// ThinDiagnosis lets live frames go undiagnosed when there is no time for all.
+	ThinDiagnosis bool
 	// Numbered gives each result its frame's Seq.
 	Numbered bool
 	// Observers get each frame in this order.
@@ -51,6 +54,7 @@ type Processor struct {
 	engine       *engine
 	outcome      analysis.Result
 	segmentation analysis.Segmentation
+	thinning     thinning
 }
 
 // engine has one of its fields set.
@@ -65,7 +69,12 @@ func New(settings Settings) *Processor { return &Processor{settings: settings} }
 // Process reads all of a frame's pixels, and gives the events and then the result to the sinks.
 // If the frame cannot be read or does not fit the settings, they get nothing.
 func (p *Processor) Process(ctx context.Context, frame framesource.Frame) error {
-	record, err := p.observeAndAnalyze(frame)
+	diagnose := p.settings.Analysis.Diagnose
+	if diagnose && p.settings.ThinDiagnosis && frame.Live {
+		diagnose = p.thinning.begin(time.Now())
+		defer func() { p.thinning.end(time.Now()) }()
+	}
+	record, err := p.observeAndAnalyze(frame, diagnose)
 	if err != nil {
 		return err
 	}
@@ -73,7 +82,7 @@ func (p *Processor) Process(ctx context.Context, frame framesource.Frame) error 
 	return p.settings.Sink.Result(ctx, *record)
 }
 
-func (p *Processor) observeAndAnalyze(frame framesource.Frame) (record *result.Record, err error) {
+func (p *Processor) observeAndAnalyze(frame framesource.Frame, diagnose bool) (record *result.Record, err error) {
 	var outcome *analysis.Result
 	var takeRows func(*analysis.MapRow)
 	watched := frame
@@ -85,7 +94,7 @@ func (p *Processor) observeAndAnalyze(frame framesource.Frame) (record *result.R
 		}
 		takeRows = both(takeRows, take)
 	}
-	if err := p.analyze(p.settings.Alerts.measure(watched.Frame), takeRows); err != nil {
+	if err := p.analyze(p.settings.Alerts.measure(watched.Frame), diagnose, takeRows); err != nil {
 		return nil, err
 	}
 	outcome = &p.outcome
@@ -102,7 +111,7 @@ func both(first, second func(*analysis.MapRow)) func(*analysis.MapRow) {
 	return func(row *analysis.MapRow) { first(row); second(row) }
 }
 
-func (p *Processor) analyze(frame grey.Frame, takeRows func(*analysis.MapRow)) (err error) {
+func (p *Processor) analyze(frame grey.Frame, diagnose bool, takeRows func(*analysis.MapRow)) (err error) {
 	e := p.engine
 	if p.engine = nil; e == nil {
 		if e, err = newEngine(p.settings); err != nil {
@@ -110,8 +119,10 @@ func (p *Processor) analyze(frame grey.Frame, takeRows func(*analysis.MapRow)) (
 		}
 	}
 	if e.segmenter == nil {
+		e.analyzer.SetDiagnose(diagnose)
 		err = e.analyzer.Analyze(frame, &p.outcome)
 	} else {
+		e.segmenter.SetDiagnose(diagnose)
 		err = e.segmenter.Segment(frame, &p.outcome, &p.segmentation, takeRows)
 	}
 	p.engine = e

@@ -52,16 +52,16 @@ func (t *trace) Result(_ context.Context, record result.Record) error {
 }
 
 func (t *trace) Event(event payload.Event) {
-	t.note("%s %s at %d", event.Event, event.Kind, *event.Seq)
+	t.note("%s %s at %d in %s", event.Event, event.Kind, *event.Seq, event.File)
 }
-func (t *trace) State(state payload.Alert) { t.note("state %v", state.Active) }
+func (t *trace) State(state payload.Alert) { t.note("state %v in %s", state.Active, state.File) }
 
 func (t *trace) settings() Settings {
 	return Settings{Analysis: analysis.DefaultOptions(), Numbered: true, Observers: []Observer{t}, Sink: t}
 }
 
 func frameOf(seq uint64, pixels io.Reader) framesource.Frame {
-	return framesource.Frame{Frame: grey.Frame{Width: testkit.Side, Height: testkit.Side, Format: grey.Uint8, Pixels: pixels}, Seq: seq}
+	return framesource.Frame{Frame: grey.Frame{Width: testkit.Side, Height: testkit.Side, Format: grey.Uint8, Pixels: pixels}, Seq: seq, File: fmt.Sprint(seq, ".tif")}
 }
 
 func TestAnEventComesAfterTheObserversAndBeforeItsFramesResult(t *testing.T) {
@@ -73,7 +73,7 @@ func TestAnEventComesAfterTheObserversAndBeforeItsFramesResult(t *testing.T) {
 		Sink: calls, Now: time.Now, Exposing: func() bool { return true },
 	}
 	processor := New(settings)
-	for seq, want := range []string{"begin, end true, result 0 []", "begin, end true, raised dark at 1, state true, result 1 [dark]"} {
+	for seq, want := range []string{"begin, end true, result 0 []", "begin, end true, raised dark at 1 in 1.tif, state true in 1.tif, result 1 [dark]"} {
 		testkit.Must(t, processor.Process(t.Context(), frameOf(uint64(seq), bytes.NewReader(testkit.Pixels(byte(seq))))))
 		if got := calls.take(); got != want {
 			t.Errorf("got %s, want %s", got, want)

@@ -66,6 +66,10 @@ func (l *List) heading(kind, node, about string, problem error) {
 	}
 }
 
+func (l *List) suggestProfile(profile string) {
+	l.write("profile = %q   # \"material\" for a steady product, \"survey\" for changing specimens, \"exposure\" for single pictures", profile)
+}
+
 func (l *List) AddCamera(found attached.Device, camera v4l2.Description, problem error) {
 	about := camera.Card
 	if camera.Driver != "" {
@@ -74,6 +78,7 @@ func (l *List) AddCamera(found attached.Device, camera v4l2.Description, problem
 	l.heading("Camera", found.Node, about, problem)
 	l.describeFormats(camera)
 	l.write("[[source]]\nname = \"cam%d\"\nkind = \"v4l2\"\npath = %q", l.cameras, found.Path)
+	l.suggestProfile("material")
 	l.cameras++
 	if i := slices.IndexFunc(camera.Offers, func(o v4l2.Offer) bool { return o.Has(camera.Width, camera.Height) }); i >= 0 && camera.Width > 0 {
 		l.write("format = %q\nwidth = %d\nheight = %d", camera.Offers[i].Name(), camera.Width, camera.Height)
@@ -124,7 +129,9 @@ func (l *List) AddPort(port attached.Device, problem error) {
 		l.comment(2, "carries the system's console; move that elsewhere before using the port")
 	}
 	l.write("[[source]]\nname = \"serial%d\"\nkind = \"serial\"\npath = %q", l.ports, port.Path)
-	l.write("protocol = \"isg1\"   # or \"vc0706\", \"ucam3\"\nbaud = 115200\n")
+	l.write("protocol = \"isg1\"   # or \"vc0706\", \"ucam3\"\nbaud = 115200")
+	l.suggestProfile("material")
+	l.write("")
 	l.ports++
 }
 
@@ -170,6 +177,7 @@ func (l *List) addChip(chip FoundChip, name string) {
 	free = append(free, 0, 1)
 	l.comment(2, "Any source can have these tables; set the lines that you have wired.")
 	l.write("[[source]]\nname = \"triggered%d\"\nkind = \"folder\"\npath = \"incoming\"", l.chips)
+	l.suggestProfile("exposure")
 	l.write("[source.trigger]   # or [source.gate]\nchip = %q\nline = %d", name, free[0])
 	// An output on a line chosen blindly could switch something on.
 	l.write("# [source.alarm]\n# chip = %q\n# line = %d\n", name, free[1])

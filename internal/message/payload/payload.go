@@ -98,6 +98,9 @@ type SourceHealth struct {
 	SkippedFrames uint64 `json:"skipped_frames"`
 	// Problem says what does not work while the analysis goes on, such as a GPIO line.
 	Problem string `json:"problem,omitempty"`
+	// Profile and Notice are empty if the alerts are off. Notice says what they cannot do at present, which is no fault.
+	Profile string `json:"profile,omitempty"`
+	Notice  string `json:"notice,omitempty"`
 }
 
 // Command is sent to cmd/<name>: acknowledge, shelve, relearn, pause, resume or snapshot.

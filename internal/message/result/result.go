@@ -50,6 +50,8 @@ type Record struct {
 	Intensity    *Intensity     `json:"intensity"`
 	Tests        analysis.Tests `json:"tests,omitzero"`
 	Segmentation *Segmentation  `json:"segmentation,omitempty"`
+	// Diagnosis is nil for a frame that was not diagnosed.
+	Diagnosis *Diagnosis `json:"diagnosis,omitempty"`
 	// Alerts is nil where no rules run, and empty while all is well.
 	Alerts []string `json:"alerts,omitzero"`
 }
@@ -78,6 +80,7 @@ func New(frame grey.Frame, r *analysis.Result) Record {
 		Verdict: r.Verdict, Reason: string(r.Reason), Method: r.Method,
 		Tests: r.Tests, Scales: make([]Scale, len(r.Scales)),
 		RepairedPixels: r.RepairedPixels, PixelUM: shorten(r.PixelWidthUM), Lossy: frame.Lossy,
+		Diagnosis: newDiagnosis(r.Diagnosis),
 	}
 	record.addWarnings(r.PixelAspect)
 	if r.Intensity.Samples > 0 {

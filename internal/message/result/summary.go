@@ -15,6 +15,9 @@ func (r Record) Summary() string {
 	if r.Segmentation != nil {
 		line += "; " + r.Segmentation.summary()
 	}
+	if r.Diagnosis != nil && len(r.Diagnosis.Findings) > 0 {
+		line += "; found: " + r.Diagnosis.Kinds()
+	}
 	if len(r.Alerts) > 0 {
 		line += "; ALERT: " + Printable(strings.Join(r.Alerts, ", "))
 	}

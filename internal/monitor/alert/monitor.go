@@ -101,7 +101,7 @@ func (m *Monitor) Refresh(now time.Time) (changed []payload.Alert) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	for i, kind := range Kinds {
-		if kind.aboutPicture() && m.latches[i].refresh(now, &m.triggers) {
+		if kind.AboutPicture() && m.latches[i].refresh(now, &m.triggers) {
 			changed = append(changed, m.latches[i].state)
 		}
 	}

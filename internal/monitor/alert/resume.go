@@ -20,7 +20,7 @@ func (s *Store) Resume(now time.Time) (events []payload.Event) {
 		current := &m.latches[i].state
 		switch {
 		case !stored.State.Active || current.Active:
-		case !Kinds[i].aboutPicture() && !slices.Contains(m.settings.Ignore, Kinds[i]):
+		case !Kinds[i].AboutPicture() && !slices.Contains(m.settings.Ignore, Kinds[i]):
 			m.restoreLatch(i, stored)
 		default:
 			event := newEvent(current, Cleared, now)

@@ -75,5 +75,5 @@ var rulesOf = func() map[Kind][]rule {
 	return of
 }()
 
-// aboutPicture reports whether a kind is read from frames.
-func (k Kind) aboutPicture() bool { return rulesOf[k][0] < pictureRules }
+// AboutPicture reports whether a kind is read from frames.
+func (k Kind) AboutPicture() bool { return rulesOf[k][0] < pictureRules }

@@ -120,7 +120,7 @@ func (m *Monitor) restore(content *storedContent) {
 		if stored.State.Kind == "" || slices.Contains(m.settings.Ignore, Kinds[i]) {
 			continue
 		}
-		if Kinds[i].aboutPicture() {
+		if Kinds[i].AboutPicture() {
 			m.restoreLatch(i, stored)
 		}
 		m.latches[i].state.ShelvedUntil = stored.State.ShelvedUntil
