@@ -5,6 +5,8 @@ package diagnose
 
 import (
 	"isograin/analysis/internal/diagnose/blur"
+	"isograin/analysis/internal/diagnose/pattern"
+	"isograin/analysis/internal/diagnose/scan"
 	"isograin/analysis/internal/pyramid"
 )
 
@@ -13,24 +15,36 @@ type Diagnoser struct {
 	// Inspectors must get the frame's rows.
 	Inspectors []pyramid.Inspector
 
-	blur blur.Meter
+	blur    blur.Meter
+	scan    scan.Detector
+	pattern pattern.Detector
 }
 
-// Report is what a frame showed.
+// Report is what a frame showed. It is valid until the next frame.
 type Report struct {
 	Blur blur.Ellipse
+	Scan []scan.Fault
+	// Pattern is set if Patterned is.
+	Pattern   pattern.Lines
+	Patterned bool
 }
 
 // New returns a Diagnoser.
 func New() *Diagnoser {
 	d := new(Diagnoser)
-	d.Inspectors = []pyramid.Inspector{&d.blur}
+	d.Inspectors = []pyramid.Inspector{&d.blur, &d.scan, &d.pattern}
 	return d
 }
 
-// End reports on the frame, whose pixels are aspect times as wide as they are high.
-func (d *Diagnoser) End(aspect float64) Report {
-	return Report{Blur: d.blur.End(aspect)}
+// End reports on the frame. Its pixels are aspect times as wide as high, and its samples are multiples of step.
+func (d *Diagnoser) End(aspect, step float64) Report {
+	r := Report{Blur: d.blur.End(aspect, step)}
+	if !r.Blur.Usable {
+		return r
+	}
+	r.Scan = d.scan.End()
+	r.Pattern, r.Patterned = d.pattern.End()
+	return r
 }
 
 // AppendSpectrum appends the frame's centred log power spectrum to dst, after End.

@@ -4,120 +4,111 @@ package blur
 import (
 	"math"
 
-	algofft "github.com/cwbudde/algo-fft"
-	"gonum.org/v1/gonum/mat"
+	"isograin/analysis/internal/repair"
 )
 
+// Chosen on the tuning set of docs/diagnosis.md.
 const (
-	side    = 64
-	perSide = 6
+	// A blur is measured if this many cells of the spectra show structure.
+	minStructured = 12
+	// A smear is a fault if it exceeds minSmear pixels and roundShare of the round blur, and is minEvidence standard errors from none.
+	minSmear    = 1.55
+	minEvidence = 6.0
+	roundShare  = 0.85
+	// A specimen whose own direction crosses the smear makes it less sure: an edge on a fine texture fades with
+	// the frequency as if it were blurred. The evidence falls by this, in the logarithm, for each unit of a(θ).
+	crossingDoubt = 0.4
 )
 
 // Ellipse is a frame's blur, as standard deviations in pixel widths.
 type Ellipse struct {
-	// Tiles counts the usable tiles, and Measured says that they had enough structure.
-	Tiles                         int
-	Measured                      bool
-	Major, Minor, AngleDeg, Error float64
-	// Smear is √(Major² − Minor²), and Smeared says that it is a fault.
+	// Usable says that the frame had a tile to look at, and Measured that the tiles had enough structure.
+	Usable, Measured       bool
+	Major, Minor, AngleDeg float64
+	// Error is the standard error of √((Major² + Minor²)/2).
+	Error float64
+	// Smear is √(Major² − Minor²). Smeared says that it is over SmearLimit, and surely not the specimen's.
 	Smear, SmearLimit float64
 	Smeared           bool
 }
 
 // Meter takes the rows of one frame after another.
 type Meter struct {
-	width, height, columns, rows, used int
-	tiles                              [perSide * perSide][side * side]float32
-	power                              [side * (side/2 + 1)]float64
-	waves                              [side * (side/2 + 1)]complex64
-	plan                               *algofft.PlanReal2D[float32, complex64]
+	levelCount int
+	samplers   [maxLevels]sampler
+	// pairs holds the last even and odd row of each level.
+	pairs   [maxLevels][2][]float32
+	spectra [maxLevels]spectrum
+	transformer
+	observations
+	fitter
 }
 
 // Begin announces a region.
 func (m *Meter) Begin(width, height int) {
-	m.width, m.height, m.columns, m.rows = width, height, min(width/side, perSide), min(height/side, perSide)
+	for m.levelCount = 0; m.levelCount < maxLevels && min(width, height) >= Side; m.levelCount++ {
+		m.samplers[m.levelCount].begin(width, height, tileBudget[m.levelCount])
+		pair := &m.pairs[m.levelCount]
+		pair[0], pair[1] = repair.Resize(pair[0], width), repair.Resize(pair[1], width)
+		width, height = width/2, height/2
+	}
 }
 
 // Row takes the next row.
 func (m *Meter) Row(y int, row []float32) {
-	for j := range m.rows {
-		if at := y - (m.height/m.rows*(2*j+1)-side)/2; at >= 0 && at < side {
-			for i := range m.columns {
-				copy(m.tiles[j*m.columns+i][at*side:][:side], row[(m.width/m.columns*(2*i+1)-side)/2:])
-			}
+	if m.levelCount > 1 && y%2 == 0 {
+		copy(m.pairs[0][0], row)
+	}
+	for level := range m.levelCount {
+		m.samplers[level].take(y, row)
+		if y%2 == 0 || level+1 == m.levelCount {
+			return
 		}
+		y /= 2
+		binned := m.pairs[level+1][y%2]
+		halve(binned, m.pairs[level][0], row)
+		row = binned
 	}
 }
 
-func (m *Meter) sumTiles() {
-	if m.plan == nil {
-		m.plan, _ = algofft.NewPlanReal2D32(side, side)
+// End measures the frame. Its pixels are aspect times as wide as high, and its samples are multiples of step.
+func (m *Meter) End(aspect, step float64) Ellipse {
+	m.spectra[0].tiles = 0
+	for level := range m.levelCount {
+		m.average(&m.spectra[level], &m.samplers[level])
 	}
-	var hann [side]float32
-	for i := range hann {
-		hann[i] = float32(1 - math.Cos(2*math.Pi*(float64(i)+0.5)/side))
-	}
-	clear(m.power[:])
-	m.used = 0
-	for t := range m.rows * m.columns {
-		tile, mean := m.tiles[t][:], float32(0)
-		for _, v := range tile {
-			mean += v / (side * side)
-		}
-		for i, v := range tile {
-			tile[i] = (v - mean) * hann[i/side] * hann[i%side]
-		}
-		if mean != mean || m.plan.Forward(m.waves[:], tile) != nil {
-			continue
-		}
-		m.used++
-		for i, w := range m.waves {
-			m.power[i] += float64(real(w))*float64(real(w)) + float64(imag(w))*float64(imag(w)) + 1e-30
-		}
-	}
-}
-
-// End fits log(P − N) = a + β·log k − kᵀCk where the power is well above the noise.
-func (m *Meter) End(aspect float64) Ellipse {
-	m.sumTiles()
-	e := Ellipse{Tiles: m.used, SmearLimit: 1.5 * max(1, 1/aspect)}
-	noise := 0.0
-	for y := side/2 - 4; y < side/2+4; y++ {
-		for _, p := range m.power[y*(side/2+1)+side/2-8:][:8] {
-			noise += p / 64
-		}
-	}
-	var design, target []float64
-	for i, p := range m.power {
-		kx, ky := float64(i%(side/2+1))*2*math.Pi/side, -float64((i/(side/2+1)+side/2)%side-side/2)*2*math.Pi/side*aspect
-		if k2 := kx*kx + ky*ky; k2 > 0.03 && k2 < 0.6 && p > 4*noise {
-			design = append(design, 1, (kx*kx-ky*ky)/k2, 2*kx*ky/k2, -k2, ky*ky-kx*kx, -2*kx*ky)
-			target = append(target, math.Log((p-noise)*k2))
-		}
-	}
-	var c mat.VecDense
-	if len(target) < 20 || c.SolveVec(mat.NewDense(len(target), 6, design), mat.NewVecDense(len(target), target)) != nil {
+	e := Ellipse{Usable: m.levelCount > 0 && m.spectra[0].usable}
+	if m.spectra[0].tiles == 0 {
 		return e
 	}
-	round, oval := c.AtVec(3), math.Hypot(c.AtVec(4), c.AtVec(5))
-	e.Measured, e.Major, e.Minor = true, math.Sqrt(max(round+oval, 0)), math.Sqrt(max(round-oval, 0))
-	e.AngleDeg = math.Mod(math.Atan2(c.AtVec(5), c.AtVec(4))*90/math.Pi+180, 180)
-	e.Smear, e.Error = math.Sqrt(e.Major*e.Major-e.Minor*e.Minor), e.Major/math.Sqrt(float64(len(target)))
-	e.Smeared = e.Smear > e.SmearLimit && oval > 0.3*round
+	if m.collect(m.spectra[:m.levelCount], aspect, step); m.structured >= minStructured {
+		e.describe(m.run(&m.observations), aspect)
+	}
 	return e
 }
 
-// AppendSpectrum appends the centred log power spectrum to dst, after End.
-func (m *Meter) AppendSpectrum(dst []float32) (int, []float32) {
-	if m.used == 0 {
-		return 0, dst
+func (e *Ellipse) describe(f *fit, aspect float64) {
+	covariance, ok := f.covariance()
+	if !ok {
+		return
 	}
-	for i := range side * side {
-		x, y := i%side-side/2, i/side-side/2
-		if x < 0 {
-			x, y = -x, -y
+	sin, cos := math.Sincos(math.Atan2(f.at[smearSin], f.at[smearCos]))
+	c, minor := math.Hypot(f.at[smearCos], f.at[smearSin]), max(f.at[round], 0)
+	e.Measured, e.Major, e.Minor, e.Smear = true, math.Sqrt(minor+2*c), math.Sqrt(minor), math.Sqrt(2*c)
+	e.AngleDeg = math.Mod(math.Atan2(sin, cos)*90/math.Pi+180, 180)
+
+	var variance float64
+	for i, a := range [...]float64{1, cos, sin} {
+		for j, b := range [...]float64{1, cos, sin} {
+			variance += a * b * covariance[i][j]
 		}
-		dst = append(dst, float32(math.Log10(m.power[(y+side)%side*(side/2+1)+x])))
 	}
-	return side, dst
+	e.Error = math.Sqrt(minor+c+math.Sqrt(variance)) - math.Sqrt(minor+c)
+
+	// The mean of the errors in the smear's size and in its direction.
+	spread := math.Pow(covariance[smearCos][smearCos]*covariance[smearSin][smearSin]-covariance[smearCos][smearSin]*covariance[smearSin][smearCos], 0.25)
+	crossing := max(f.at[cos2]*cos+f.at[sin2]*sin, 0)
+	evidence := c / spread * math.Exp(-crossingDoubt*crossing)
+	e.SmearLimit = max(minSmear*max(1, 1/aspect), roundShare*e.Minor)
+	e.Smeared = e.Smear > e.SmearLimit && evidence > minEvidence
 }
