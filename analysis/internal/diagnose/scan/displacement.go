@@ -14,6 +14,8 @@ const (
 	// leastProminence is a wave's power over that of its surroundings. Clean specimens reached 10.
 	// Jitter has higher peaks by chance, so beside it the limit is doubled.
 	leastProminence = 13
+	// So it is at fewCycles in all the lines, which a specimen's repeats may reach.
+	fewCycles = 6
 	// leastSlip, in pixels from line to line, keeps a specimen's wavy edges from reading as a long ripple.
 	leastSlip = 0.1
 	// leastAgreement between distant pieces keeps a pattern that crosses one edge from reading as ripple.
@@ -90,6 +92,7 @@ func (s *slipSpectrum) waveAt(k int, leastProminence float64) (f Fault, lattice 
 		// The last bin is real, so chance gives it twice the height.
 		f.Kind, f.PeriodPx, prominence = Comb, 0, prominence/2
 	}
+	prominence /= 1 + math.Pow(fewCycles*transformSize/(exact*float64(s.lines)), 2)
 	f.Excess = min(prominence/leastProminence, f.SizePx/leastWave, slip/leastSlip, agreement/leastAgreement)
 	gainPower := float64(s.gainPower[k])
 	return f, gainPower > latticeShare*latticeShare*power && gainPower > latticeProminence*s.floor(&s.gainPower, k)
