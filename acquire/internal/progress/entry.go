@@ -44,7 +44,7 @@ func Chain(all, page uint32) uint32 {
 }
 
 // The journal is a series of blocks of one size, so damage to one leaves the next in its place.
-// Each ends in the CRC-32 of the rest. docs/reference/protocols.md has the layout.
+// Each ends in the CRC-32 of the rest. README.md has the layout.
 const (
 	blockBytes = 64
 	checksumAt = blockBytes - 4

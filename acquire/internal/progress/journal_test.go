@@ -223,7 +223,7 @@ func TestASecondDaemonWritesNothing(t *testing.T) {
 	}
 }
 
-// Every later release must read this file. It was written from docs/reference/protocols.md, not by this package.
+// Every later release must read this file. It was written from README.md, not by this package.
 func TestFormat1StaysReadable(t *testing.T) {
 	j := open("testdata/format1", nil, nil, testkit.NewOutput(t).Logger())
 	stack := File{Version: Version{5_000_000_000, 1_700_000_000_123_456_789, 1_700_000_001_000_000_000}}

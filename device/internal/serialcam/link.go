@@ -1,5 +1,5 @@
 // Package serialcam drives cameras that are asked for each picture over a serial
-// line. docs/reference/protocols.md gives the facts of their protocols.
+// line. README.md gives the facts of their protocols.
 package serialcam
 
 import (
