@@ -32,9 +32,11 @@ const (
 	tagBitsStored     tag = 0x0028_0101
 	tagHighBit        tag = 0x0028_0102
 	tagSigned         tag = 0x0028_0103
+	tagIntensitySign  tag = 0x0028_1041
 	tagRedDescriptor  tag = 0x0028_1101 // green and blue follow
 	tagRedTable       tag = 0x0028_1201 // likewise
 	tagLossy          tag = 0x0028_2110
+	tagLUTShape       tag = 0x2050_0020
 	tagPlaneSpacing   tag = 0x3002_0011
 
 	tagCollimatorMacro tag = 0x0018_9407
@@ -55,10 +57,10 @@ const (
 // kept reports whether a tag's value is read at all, and whether it is made of 16-bit words.
 func kept(t tag) (keep, words bool) {
 	switch t {
-	case tagSamples, tagPlanar, tagRows, tagColumns, tagBitsAllocated, tagBitsStored, tagHighBit, tagSigned,
+	case tagSamples, tagPlanar, tagRows, tagColumns, tagBitsAllocated, tagBitsStored, tagHighBit, tagSigned, tagIntensitySign,
 		tagRedDescriptor, tagRedTable, tagRedTable + 1, tagRedTable + 2:
 		return true, true
-	case tagStoredClass, tagTransferSyntax, tagClass, tagPhotometric, tagFrames, tagLossy,
+	case tagStoredClass, tagTransferSyntax, tagClass, tagPhotometric, tagFrames, tagLossy, tagLUTShape,
 		tagSpacing, tagImagerSpacing, tagScannedSpacing, tagPlaneSpacing, tagAspectRatio,
 		tagShutter, tagShutter + 2, tagShutter + 4, tagShutter + 6, tagShutter + 8,
 		tagCollimator, tagCollimator + 2, tagCollimator + 4, tagCollimator + 6, tagCollimator + 8:

@@ -87,6 +87,7 @@ func (d *decoder) Next() (frame grey.Frame, err error) {
 		return grey.Frame{}, err
 	}
 	frame.Lossy = frame.Lossy || d.data.top.text(tagLossy) == "01"
+	d.data.top.declarePolarity(&frame)
 	d.data.geometryOf(d.index).declare(&frame)
 	d.index++
 	return frame, nil

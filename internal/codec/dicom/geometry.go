@@ -66,6 +66,6 @@ func (g geometry) declare(frame *grey.Frame) {
 		}
 	}
 	if picture != whole {
-		frame.Picture = picture
+		frame.Picture, frame.Collimated = picture, true
 	}
 }

@@ -55,6 +55,7 @@ func (d *decoder) Next() (grey.Frame, error) {
 	}
 	frame := h.layout.Frame(int(h.width), int(h.height), stored)
 	frame.Bits = min(frame.Bits, bits.Len64(uint64(h.maxval)))
+	frame.Inverted = h.kind == '1' || h.kind == '4'
 	return frame, nil
 }
 

@@ -17,6 +17,7 @@ type declared struct {
 	lineTimeS   float64
 	bits        int
 	lossy       bool
+	inverted    bool
 	picture     image.Rectangle
 	orientation raster.Orientation
 }
@@ -27,6 +28,7 @@ func (d *decoder) describe(p *page, dir *directory) error {
 	x, y := dir.fraction(tagXResolution), dir.fraction(tagYResolution)
 	y = cmp.Or(y, x)
 	p.orientation = raster.Orientation(dir.value(tagOrientation, 1))
+	p.inverted = photometricOf(dir) == minIsWhite
 	sem := readSEM(dir, p)
 	p.lineTimeS = sem.lineTimeS
 	p.spacing = cmp.Or(sem.spacing, d.imageJ.spacing(x, y), raster.Density(x, y, unit))
@@ -53,7 +55,7 @@ func (d *decoder) finish(frame grey.Frame) (grey.Frame, error) {
 		frame.Bits = min(frame.Bits, about.bits)
 	}
 	about.spacing.Declare(&frame)
-	frame.Picture, frame.Lossy, frame.LineTimeS = about.picture, about.lossy, about.lineTimeS
+	frame.Picture, frame.Lossy, frame.LineTimeS, frame.Inverted = about.picture, about.lossy, about.lineTimeS, about.inverted
 	return about.orientation.Apply(frame)
 }
 
