@@ -17,6 +17,9 @@ import (
 
 const oldVersion, newVersion = "0.0.1", "0.0.2"
 
+// privatePrefix is where the service's sandbox would allow no writing.
+const privatePrefix = "/home/ann/lab"
+
 var inMachine = flag.Bool("in-machine", false, "this is the virtual machine, where the tests may install packages")
 
 func TestMain(m *testing.M) {
@@ -43,6 +46,7 @@ func packageAndBoot() error {
 	for _, step := range [][]string{
 		{"../../packaging/build-deb", "amd64", oldVersion, dir},
 		{"../../packaging/build-deb", "amd64", newVersion, dir},
+		{"make", "-C", "../..", "install", "DESTDIR=" + dir, "PREFIX=" + privatePrefix, "BINARY=bin/amd64/isograin", "--assume-old=build"},
 		{"cp", os.Args[0], filepath.Join(dir, "tests")},
 		boot,
 	} {
