@@ -1,10 +1,12 @@
 # Builds are static. The race detector alone needs cgo, and turns it back on.
 export CGO_ENABLED := 0
+# With -trimpath on every command, builds, tests and linters share Go's cache, and so do clones in other folders.
+export GOFLAGS := $(filter-out -trimpath,$(shell go env GOFLAGS 2>/dev/null)) -trimpath
 
 COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
 # The count of commits makes each package an upgrade of those before it.
 VERSION ?= 0.1.$(shell git rev-list --count HEAD 2>/dev/null || echo 0)
-BUILD := go build -trimpath -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
+BUILD := go build -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
 BINARY ?= bin/isograin
 # The same program for this machine, which writes the man page and the completions.
 HOST_BINARY := $(if $(GOARCH),bin/host/isograin,$(BINARY))
@@ -20,8 +22,11 @@ DEB_ARCHES ?= amd64 arm64 armhf
 # Debian's Python, which sees python3-opencv.
 PYTHON ?= /usr/bin/python3
 STATICCHECK := go tool -modfile=$(CURDIR)/tools/go.mod staticcheck
+SYSTEM_TEST := go test -count=1 -p 1 -timeout 60m -tags system
+VM_TESTS := isograin/systemtest/drivers isograin/systemtest/systemd
 
-.PHONY: build run install uninstall deb test test-race test-emulated test-system soak lint lint-scripts bench generate clean
+.PHONY: build run install uninstall deb test test-race test-emulated test-system test-host test-vm test-upgrade
+.PHONY: soak lint lint-scripts bench validation generate check-generated clean
 
 build:
 	$(BUILD) -o $(BINARY) ./cmd/daemon
@@ -51,18 +56,29 @@ deb:
 test:
 	go test ./...
 
+# This and the next leave vet to "make lint".
 test-race:
-	CGO_ENABLED=1 go test -race -short ./...
+	CGO_ENABLED=1 go test -vet=off -race -short ./...
 
 # Where ints have 32 bits, where the NEON kernel runs, and where AVX2 has only 16 registers. Needs qemu-user.
 test-emulated:
-	GOARCH=arm go test -short -exec qemu-arm ./...
-	GOARCH=arm64 go test -short -exec qemu-aarch64 ./analysis/... ./device/internal/v4l2/...
-	GOARCH=amd64 go test -exec 'qemu-x86_64 -cpu Haswell' ./analysis/internal/kernel
+	GOARCH=arm go test -vet=off -short -exec qemu-arm ./...
+	GOARCH=arm64 go test -vet=off -short -exec qemu-aarch64 ./analysis/... ./device/internal/v4l2/...
+	GOARCH=amd64 go test -vet=off -exec 'qemu-x86_64 -cpu Haswell' ./analysis/internal/kernel
 
-# .ci/run lists the Debian packages that this and the linters need.
-test-system:
-	go test -count=1 -p 1 -timeout 60m -tags system ./systemtest/...
+# .ci/run lists the Debian packages that these and the linters need.
+test-system: test-host test-vm
+
+# Most of these tests only wait, so more run at once than there are processors.
+test-host:
+	$(SYSTEM_TEST) -parallel 6 $(filter-out $(VM_TESTS),$(shell go list -tags system ./systemtest/...))
+
+test-vm:
+	$(SYSTEM_TEST) $(VM_TESTS)
+
+# A part of test-host: what the release stored and exported still works. Needs the whole git history.
+test-upgrade:
+	$(SYSTEM_TEST) ./systemtest/upgrade
 
 # A million frames, in about eight minutes.
 soak:
@@ -77,12 +93,7 @@ lint:
 	cd tools && go vet ./... && $(STATICCHECK) ./...
 
 lint-scripts:
-	cd bench && $(PYTHON) -m flake8 && $(PYTHON) -m mypy .
-	cd senders/python && $(PYTHON) -m flake8 && $(PYTHON) -m mypy .
-	gcc -std=c99 -Wall -Wextra -Wconversion -Werror -pedantic -fsyntax-only senders/c/*.c
-	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --std=c99 senders/c
-	cd internal/web && npm ci --no-audit --no-fund && npm run lint
-	shellcheck .ci/run tools/vmrun packaging/install packaging/build-deb packaging/debian/p*
+	PYTHON=$(PYTHON) tools/lint-scripts
 
 # Needs the Debian packages python3-opencv, libopenblas0-pthread, time and mosquitto.
 bench: build
@@ -90,8 +101,16 @@ bench: build
 	go test -run '^$$' -bench . ./analysis ./internal/simulate
 	go test -run '^$$' -bench Latency -benchtime 1x -tags system ./systemtest
 
+# Takes half an hour. An interrupted run keeps the old report.
+validation: build
+	$(BINARY) validate >bin/validation.txt
+	mv bin/validation.txt docs/reference/validation.txt
+
 generate:
 	go generate ./...
+
+check-generated: generate
+	git diff --exit-code -- 'analysis/internal/kernel/asm_*'
 
 clean:
 	rm -rf bin dist

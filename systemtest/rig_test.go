@@ -46,7 +46,7 @@ func buildAndRun(m *testing.M) error {
 	}
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "isograin")
-	if output, err := exec.Command("go", "build", "-o", binary, "isograin/cmd/daemon").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", binary, "isograin/cmd/daemon").CombinedOutput(); err != nil {
 		return fmt.Errorf("building: %w\n%s", err, output)
 	}
 	m.Run()

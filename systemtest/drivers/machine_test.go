@@ -52,7 +52,7 @@ func bootAndRun() error {
 	defer os.RemoveAll(dir)
 	for _, arch := range []string{"amd64", "386"} {
 		output := filepath.Join(dir, "isograin-"+arch)
-		if err := runLoudly([]string{"CGO_ENABLED=0", "GOARCH=" + arch}, "go", "build", "-o", output, "isograin/cmd/daemon"); err != nil {
+		if err := runLoudly([]string{"CGO_ENABLED=0", "GOARCH=" + arch}, "go", "build", "-ldflags=-s -w", "-o", output, "isograin/cmd/daemon"); err != nil {
 			return err
 		}
 	}
