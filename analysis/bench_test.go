@@ -37,3 +37,26 @@ func BenchmarkAnalyze(b *testing.B) {
 		run(kernel.Best, 2)
 	}
 }
+
+// BenchmarkDiagnose runs the analysis without and with the diagnosis, on one thread.
+func BenchmarkDiagnose(b *testing.B) {
+	for _, side := range []int{128, 448, 2048} {
+		frame := photograph(side, side, 2000, fibres(30, 60))(simulate.NewRand(1, 0))
+		pixels, _ := io.ReadAll(frame.Pixels)
+		reader := bytes.NewReader(pixels)
+		frame.Pixels = reader
+		for _, on := range []bool{false, true} {
+			b.Run(fmt.Sprintf("side=%d/diagnose=%t", side, on), func(b *testing.B) {
+				analyzer := newAnalyzer(b, func(o *Options) { o.Threads, o.Diagnose = 1, on })
+				var result Result
+				b.ReportAllocs()
+				for b.Loop() {
+					reader.Reset(pixels)
+					if err := analyzer.Analyze(frame, &result); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
+		}
+	}
+}

@@ -82,7 +82,7 @@ type Builder struct {
 	crew    crew
 	current chunk
 	tapRows [][]float32
-	// inspected has a row for each inspector, for when the Cleaner's own will not do.
+	// inspected has two rows for each inspector, for when the Cleaner's own will not do.
 	inspected [][]float32
 }
 

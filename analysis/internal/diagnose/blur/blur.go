@@ -9,15 +9,13 @@ import (
 
 // Chosen on the tuning set of docs/diagnosis.md.
 const (
-	// A blur is measured if this many cells of the spectra show structure.
-	minStructured = 12
 	// A smear is a fault if it exceeds minSmear pixels and roundShare of the round blur, and is minEvidence standard errors from none.
-	minSmear    = 1.55
-	minEvidence = 6.0
+	minSmear    = 1.7
+	minEvidence = 5.5
 	roundShare  = 0.85
 	// A specimen whose own direction crosses the smear makes it less sure: an edge on a fine texture fades with
 	// the frequency as if it were blurred. The evidence falls by this, in the logarithm, for each unit of a(θ).
-	crossingDoubt = 0.4
+	crossingDoubt = 0.6
 )
 
 // Ellipse is a frame's blur, as standard deviations in pixel widths.
@@ -36,10 +34,12 @@ type Ellipse struct {
 type Meter struct {
 	levelCount int
 	samplers   [maxLevels]sampler
-	// pairs holds the last even and odd row of each level.
-	pairs   [maxLevels][2][]float32
-	spectra [maxLevels]spectrum
-	transformer
+	// upper is each level's last even row, and binned holds the last even and odd row of the levels from 1 on.
+	upper      [maxLevels][]float32
+	binned     [maxLevels][2][]float32
+	spectra    [maxLevels]spectrum
+	structured float64
+	averager
 	observations
 	fitter
 }
@@ -48,26 +48,24 @@ type Meter struct {
 func (m *Meter) Begin(width, height int) {
 	for m.levelCount = 0; m.levelCount < maxLevels && min(width, height) >= Side; m.levelCount++ {
 		m.samplers[m.levelCount].begin(width, height, tileBudget[m.levelCount])
-		pair := &m.pairs[m.levelCount]
-		pair[0], pair[1] = repair.Resize(pair[0], width), repair.Resize(pair[1], width)
+		for i := 0; m.levelCount > 0 && i < 2; i++ {
+			m.binned[m.levelCount][i] = repair.Resize(m.binned[m.levelCount][i], width)
+		}
 		width, height = width/2, height/2
 	}
 }
 
-// Row takes the next row.
+// Row takes the next row. An even one must stay as it is until the next has been taken.
 func (m *Meter) Row(y int, row []float32) {
-	if m.levelCount > 1 && y%2 == 0 {
-		copy(m.pairs[0][0], row)
-	}
 	for level := range m.levelCount {
 		m.samplers[level].take(y, row)
 		if y%2 == 0 || level+1 == m.levelCount {
+			m.upper[level] = row
 			return
 		}
 		y /= 2
-		binned := m.pairs[level+1][y%2]
-		halve(binned, m.pairs[level][0], row)
-		row = binned
+		halve(m.binned[level+1][y%2], m.upper[level], row)
+		row = m.binned[level+1][y%2]
 	}
 }
 
@@ -81,19 +79,23 @@ func (m *Meter) End(aspect, step float64) Ellipse {
 	if m.spectra[0].tiles == 0 {
 		return e
 	}
-	if m.collect(m.spectra[:m.levelCount], aspect, step); m.structured >= minStructured {
-		e.describe(m.run(&m.observations), aspect)
+	if m.structured = structure(m.spectra[:m.levelCount], step); m.structured >= minStructure {
+		m.collect(m.spectra[:m.levelCount], aspect)
+		e.describe(m.run(&m.observations), m.count, aspect)
 	}
 	return e
 }
 
-func (e *Ellipse) describe(f *fit, aspect float64) {
-	covariance, ok := f.covariance()
+func (e *Ellipse) describe(f *fit, points int, aspect float64) {
+	covariance, ok := f.covariance(points)
 	if !ok {
 		return
 	}
 	sin, cos := math.Sincos(math.Atan2(f.at[smearSin], f.at[smearCos]))
 	c, minor := math.Hypot(f.at[smearCos], f.at[smearSin]), max(f.at[round], 0)
+	if f.disc {
+		minor += opticsVariance
+	}
 	e.Measured, e.Major, e.Minor, e.Smear = true, math.Sqrt(minor+2*c), math.Sqrt(minor), math.Sqrt(2*c)
 	e.AngleDeg = math.Mod(math.Atan2(sin, cos)*90/math.Pi+180, 180)
 
@@ -107,7 +109,7 @@ func (e *Ellipse) describe(f *fit, aspect float64) {
 
 	// The mean of the errors in the smear's size and in its direction.
 	spread := math.Pow(covariance[smearCos][smearCos]*covariance[smearSin][smearSin]-covariance[smearCos][smearSin]*covariance[smearSin][smearCos], 0.25)
-	crossing := max(f.at[cos2]*cos+f.at[sin2]*sin, 0)
+	crossing := f.at.crossing()
 	evidence := c / spread * math.Exp(-crossingDoubt*crossing)
 	e.SmearLimit = max(minSmear*max(1, 1/aspect), roundShare*e.Minor)
 	e.Smeared = e.Smear > e.SmearLimit && evidence > minEvidence

@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	// A tile's half spectrum has Side rows of halfSide waves, of 0 to Side/2 cycles to the right.
+	// A tile's half spectrum has Side waves for each number of cycles to the right, from 0 to Side/2.
 	halfSide = Side/2 + 1
 	waves    = Side * halfSide
 )
@@ -28,7 +28,7 @@ type cell struct {
 
 // cycles returns the frequency of a wave of the half spectrum.
 func cycles(wave int) (right, down int) {
-	return wave % halfSide, (wave/halfSide+Side/2)%Side - Side/2
+	return wave / Side, (wave+Side/2)%Side - Side/2
 }
 
 // cells lists the rings from the inside out. A cell is centred on each axis.

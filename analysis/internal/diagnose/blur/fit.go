@@ -5,39 +5,75 @@ import "math"
 const (
 	maxSteps = 20
 	// A step that gains less than this, in units of χ², ends a descent.
-	leastGain = 0.5
-	// A later start must end better by this, so that a tie goes to the smaller blur.
-	leastLead = 1.0
+	leastGain = 1.0
+)
+
+// In a frame with little noise, the sidelobes of a large blur look like a smooth specimen under a small one. So unless
+// the first fit is plainly sharp, two rivals start from a long smear and a wide disc. Chosen on the tuning set.
+const (
+	// A plainly sharp frame has a flatter slope and a smaller major variance.
+	sharpSlope    = -2.9
+	sharpVariance = 2.0
+	// rivalSize is the rivals' first standard deviation.
+	rivalSize = 8.0
+	// A rival must remove leastLead of the cost beyond that of a perfect fit, which is about perfectCost a point.
+	leastLead   = 0.25
+	perfectCost = 0.6
+	// Its longest waves must be seen nearly unblurred, with k²σ² under this,
+	mostHidden = 2.5
+	// and it must not rest on a specimen that crosses the smear, or on one with a flat spectrum, as round cells have.
+	mostCrossing  = 1.0
+	flattestSlope = -1.2
 )
 
 // fit is the model at some parameters.
 type fit struct {
 	at vector
+	// disc says that the round blur is a disc, and not a Gaussian.
+	disc bool
 	equations
 }
 
 // fitter holds the working memory of the Levenberg–Marquardt method.
 type fitter struct{ best, current, trial fit }
 
-// run returns the best fit of those that start from a small and from a large blur.
+// run returns the best fit.
 func (f *fitter) run(o *observations) *fit {
-	f.best.cost = math.Inf(1)
-	for _, size := range [...]float64{1, 4} {
-		if f.descend(o, o.start(size)); f.current.cost < f.best.cost-leastLead {
-			f.best = f.current
+	f.descend(o, o.start(vector{round: 1}), false)
+	f.best = f.current
+	first := f.best.at
+	if first[slope] > sharpSlope && first[round]+2*first.smear() < sharpVariance {
+		return &f.best
+	}
+	needed := f.best.cost - leastLead*max(f.best.cost-perfectCost*float64(o.count), 0)
+	stretch := rivalSize * rivalSize / 2 / first.smear()
+	for _, disc := range [...]bool{false, true} {
+		from := vector{round: opticsVariance, smearCos: stretch * first[smearCos], smearSin: stretch * first[smearSin]}
+		if disc {
+			from = vector{round: rivalSize * rivalSize}
+		}
+		f.descend(o, o.start(from), disc)
+		v := &f.current.at
+		plausible := v.crossing() < mostCrossing && 2*v.smear()*o.leastKK < mostHidden
+		if disc {
+			plausible = plausible && v[slope] < flattestSlope && v[round]*o.leastKK < mostHidden/3
+		}
+		if plausible && f.current.cost < needed {
+			f.best, needed = f.current, f.current.cost
 		}
 	}
 	return &f.best
 }
 
 // start returns a round blur of that size, with the gain that suits the points it leaves visible.
-func (o *observations) start(size float64) vector {
-	v := vector{round: size * size, slope: usualSlope}
+func (o *observations) start(v vector) vector {
+	v[slope] = usualSlope
+	c := v.smear()
 	var sum, weights float64
 	for level := range o.levels {
 		for i := range o.levels[level].points {
 			p := &o.levels[level].points[i]
-			if q := p.kk * size * size; q < 3 {
+			if q := p.kk * (v[round] + c + v[smearCos]*p.cos2 + v[smearSin]*p.sin2); q < 3 {
 				weight := p.share*p.share + 1e-6
 				sum, weights = sum+weight*(p.logPower-usualSlope*p.logK+q-(1-p.share)), weights+weight
 			}
@@ -49,10 +85,10 @@ func (o *observations) start(size float64) vector {
 	return v
 }
 
-func (f *fitter) descend(o *observations, from vector) {
+func (f *fitter) descend(o *observations, from vector, disc bool) {
 	current, trial := &f.current, &f.trial
-	current.at = from
-	current.evaluate(&current.at, o)
+	current.at, current.disc, trial.disc = from, disc, disc
+	current.evaluate(&current.at, disc, o)
 	damping := 1e-3
 	for range maxSteps {
 		trial.normal, trial.at = current.normal, current.gradient
@@ -66,7 +102,7 @@ func (f *fitter) descend(o *observations, from vector) {
 		for i, v := range current.at {
 			trial.at[i] += v
 		}
-		trial.evaluate(&trial.at, o)
+		trial.evaluate(&trial.at, disc, o)
 		gain := current.cost - trial.cost
 		if !(gain > 0) {
 			damping = max(10*damping, 0.01)
@@ -78,15 +114,15 @@ func (f *fitter) descend(o *observations, from vector) {
 	}
 }
 
-// covariance returns that of the first three parameters, which are the blur's.
-func (f *fit) covariance() (c [3][3]float64, ok bool) {
+// covariance returns that of the first three parameters, which are the blur's. A poor fit widens it.
+func (f *fit) covariance(points int) (c [3][3]float64, ok bool) {
 	l := f.normal
-	if math.IsInf(f.cost, 0) || !factor(l[:], parameters) {
+	if !(f.cost < math.MaxFloat64) || !factor(l[:], parameters) {
 		return c, false
 	}
 	for i := range c {
 		var column vector
-		column[i] = 1
+		column[i] = max(f.cost/float64(points), 1)
 		solve(l[:], column[:])
 		copy(c[i][:], column[:])
 	}

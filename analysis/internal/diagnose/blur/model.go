@@ -37,13 +37,27 @@ const (
 	noiseSpread     = 0.3
 	sharpenedSpread = 0.1
 	// Motion and an astigmatic probe are flat-topped, so smear(q) = exp(−q − flatTop·q²) + sidelobes/(1 + q).
-	flatTop   = 0.1
-	sidelobes = 0.08
+	flatTop        = 0.1
+	sidelobes      = 0.17
+	discLobes      = 0.2
+	opticsVariance = 0.5
+	steepestSlope  = -3.2
+	steeperSpread  = 0.1
 	// Residuals count as if from Student's t with this freedom, so that a lattice's peaks do little harm.
 	freedom = 10.0
 )
 
 type vector [parameters]float64
+
+// smear returns |c|, which is half of the smear's variance. It is never quite 0, so that it has a derivative.
+func (v *vector) smear() float64 {
+	return math.Sqrt(v[smearCos]*v[smearCos] + v[smearSin]*v[smearSin] + 1e-6)
+}
+
+// crossing says how strongly the specimen's own direction runs across the smear. It is 0 if it runs along.
+func (v *vector) crossing() float64 {
+	return max(v[cos2]*v[smearCos]+v[sin2]*v[smearSin], 0) / v.smear()
+}
 
 // equations are the normal equations at some parameters, in a lower triangle.
 type equations struct {
@@ -53,12 +67,15 @@ type equations struct {
 }
 
 // evaluate sets e for the model v of the observations.
-func (e *equations) evaluate(v *vector, o *observations) {
+func (e *equations) evaluate(v *vector, disc bool, o *observations) {
 	*e = equations{}
 	for level := range o.levels {
-		e.addLevel(v, level, &o.levels[level])
+		e.addLevel(v, disc, level, &o.levels[level])
 	}
 	e.addPrior(slope, usualSlope-v[slope], slopeSpread)
+	if v[slope] < steepestSlope {
+		e.addPrior(slope, steepestSlope-v[slope], steeperSpread)
+	}
 	for i := range 2 {
 		e.addPrior(cos2+i, -v[cos2+i], twofoldSpread)
 		e.addPrior(cos4+i, -v[cos4+i], fourfoldSpread)
@@ -91,11 +108,11 @@ func (e *equations) addPrior(i int, residual, spread float64) {
 	e.normal[i*parameters+i] += weight
 }
 
-func (e *equations) addLevel(v *vector, level int, l *levelPoints) {
+func (e *equations) addLevel(v *vector, disc bool, level int, l *levelPoints) {
 	// The tiles' window blurs the spectrum, which shortens the blur and lowers a smear's narrow band.
-	c := math.Sqrt(v[smearCos]*v[smearCos] + v[smearSin]*v[smearSin] + 1e-4)
-	short, shortRound := 1/(1+4*l.windowVariance*c), 1/(1+2*l.windowVariance*max(v[round], 0))
-	gain, noiseFactor := v[firstGain+level]+math.Log(short)/2, math.Exp(v[firstNoise+level])
+	c := v.smear()
+	shortRound := 1 / (1 + 2*l.windowVariance*max(v[round], 0))
+	gain, noiseFactor := v[firstGain+level], math.Exp(v[firstNoise+level])
 	unitCos, unitSin := v[smearCos]/c, v[smearSin]/c
 
 	// The local parameters are the common ones, the gain and the noise; a last row is for the gradient.
@@ -104,15 +121,17 @@ func (e *equations) addLevel(v *vector, level int, l *levelPoints) {
 	likelihood := 1.0
 	for i := range l.points {
 		p := &l.points[i]
+		short := 1 / (1 + 4*p.width*c)
 		kk := p.kk * short
 		q := kk * (c + v[smearCos]*p.cos2 + v[smearSin]*p.sin2)
-		core, lobe := 0.0, 1/(1+q)
-		if q < 10 {
-			core = math.Exp(-q - flatTop*q*q)
+		smear, byQ := flatTopped(q, sidelobes, false)
+		r := p.kk * v[round] * shortRound
+		defocus, byR, gaussian := 1.0, -1.0, r
+		if disc {
+			defocus, byR = flatTopped(r, discLobes, true)
+			gaussian = p.kk * opticsVariance
 		}
-		smear := core + sidelobes*lobe
-		signal := smear * math.Exp(gain+v[slope]*p.logK+v[cos2]*p.cos2+v[sin2]*p.sin2+v[cos4]*p.cos4+v[sin4]*p.sin4-
-			p.kk*(v[round]*shortRound+l.binVariance))
+		signal := smear * defocus * math.Sqrt(short) * math.Exp(gain+v[slope]*p.logK+v[cos2]*p.cos2+v[sin2]*p.sin2+v[cos4]*p.cos4+v[sin4]*p.sin4-p.kk*l.binVariance-gaussian)
 		total := signal + p.noise*noiseFactor
 		share, residual := signal/total, p.logPower-math.Log(total)
 		excess := 1 + residual*residual*p.weight*(1/freedom)
@@ -120,10 +139,10 @@ func (e *equations) addLevel(v *vector, level int, l *levelPoints) {
 			e.cost, likelihood = e.cost+(freedom+1)*math.Log(likelihood), 1
 		}
 
-		byQ := -share * (core*(1+2*flatTop*q) + sidelobes*lobe*lobe) / smear
-		byC := byQ*kk - (byQ*q*4+share*2)*l.windowVariance*short
+		byQ *= share
+		byC := byQ*kk - (byQ*q*4+share*2)*p.width*short
 		j := [local + 1]float64{
-			-share * p.kk * shortRound * shortRound, byQ*kk*p.cos2 + byC*unitCos, byQ*kk*p.sin2 + byC*unitSin,
+			share * byR * p.kk * shortRound * shortRound, byQ*kk*p.cos2 + byC*unitCos, byQ*kk*p.sin2 + byC*unitSin,
 			share * p.logK, share * p.cos2, share * p.sin2, share * p.cos4, share * p.sin4, share, 1 - share, residual,
 		}
 		weight := p.weight * ((freedom + 1) / freedom) / excess
@@ -143,4 +162,24 @@ func (e *equations) addLevel(v *vector, level int, l *levelPoints) {
 			e.normal[row*parameters+column] += sums[a][b]
 		}
 	}
+}
+
+// flatTopped returns the share of the power that a line or a disc passes, with its sidelobes
+// averaged, and the derivative of its logarithm. q is the variance times k².
+func flatTopped(q, lobes float64, disc bool) (share, derivative float64) {
+	if q <= 0 {
+		return 1, -1
+	}
+	fall := 1 / (1 + q)
+	lobes *= fall * fall
+	exponent := 2.0
+	if disc {
+		lobes, exponent = lobes*math.Sqrt(fall), 2.5
+	}
+	share, derivative = lobes*q, lobes*(1-exponent*q*fall)
+	if q < 8 {
+		core := math.Exp(-q - flatTop*q*q)
+		share, derivative = share+core, derivative-core*(1+2*flatTop*q)
+	}
+	return share, derivative / share
 }

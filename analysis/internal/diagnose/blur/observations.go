@@ -15,16 +15,15 @@ const (
 	// specimen's long edges or shafts. Its error grows by edgeError for each further unit.
 	edgeLevel = 1.0
 	edgeError = 0.5
-	// A cell shows structure if it has this many times the power of the noise, and is that far from it in standard errors.
-	structureRatio = 1.5
-	structureScore = 3.0
 )
 
 // point is a cell of one level's spectrum.
 type point struct {
 	// kk is the square of the frequency; the other four are of its direction.
 	kk, logK, cos2, sin2, cos4, sin4 float64
-	logPower, noise, weight          float64
+	// width is the variance of the frequency around the ring, from the cell's extent and the window.
+	width                   float64
+	logPower, noise, weight float64
 	// share is the part of the power that is not noise.
 	share float64
 }
@@ -38,13 +37,14 @@ type levelPoints struct {
 // observations are what the model is fitted to. Frequencies are in radians a pixel width.
 type observations struct {
 	levels [maxLevels]levelPoints
-	// structured counts the points that stand out from the noise.
-	structured int
+	// leastKK is the square of the lowest frequency.
+	leastKK float64
+	count   int
 }
 
-// collect takes the spectra of a frame whose samples are rounded to multiples of step.
-func (o *observations) collect(spectra []spectrum, aspect, step float64) {
-	o.structured = 0
+// collect takes the spectra of a frame whose pixels are aspect times as wide as high.
+func (o *observations) collect(spectra []spectrum, aspect float64) {
+	o.count = 0
 	for level := range o.levels {
 		o.levels[level].points = o.levels[level].points[:0]
 	}
@@ -76,18 +76,16 @@ func (o *observations) collect(spectra []spectrum, aspect, step float64) {
 			xx, xy, yy := c.xx*perCycle, c.xy*perCycle*aspect, c.yy*perCycle*aspect*aspect
 			p := point{kk: xx + yy, logK: math.Log(xx+yy) / 2, noise: floor, share: max(1-floor/power, 0)}
 			p.cos2, p.sin2 = (xx-yy)/p.kk, 2*xy/p.kk
+			sector := math.Pi / float64(directions[c.ring])
+			p.width = l.windowVariance + p.kk*sector*sector/12
 			p.cos4, p.sin4 = p.cos2*p.cos2-p.sin2*p.sin2, 2*p.cos2*p.sin2
-			// The window ties each wave to its neighbours, up to 3.5 in all.
-			scatter := (1 + 2.5*n/(n+3)) / (n * s.tiles)
+			scatter := s.scatter(&c)
 			p.logPower = math.Log(power) + scatter/2
 			misfit, edge := specimenError*p.share, edgeError*max(edges[c.direction]-edgeLevel, 0)
 			p.weight = 1 / (scatter + noiseError*noiseError + misfit*misfit + edge*edge)
 			l.points = append(l.points, p)
-			// Rounding makes contours in smooth shading, which binning does not average away.
-			if ratio := power / max(floor, step*step/12*area); c.ring > 0 && ratio > structureRatio && ratio > 1+structureScore*math.Sqrt(scatter) {
-				o.structured++
-			}
 		}
+		o.leastKK, o.count = l.points[0].kk, o.count+len(l.points)
 	}
 }
 

@@ -5,6 +5,13 @@ import (
 	"slices"
 )
 
+const (
+	// edgeDepth is how many waves from a spectrum's edge count as noise.
+	edgeDepth = 7
+	// Two estimates of the same noise rarely differ by more than this factor from their mean.
+	noiseScatter = 1.15
+)
+
 // spectrum is the weighted mean power of a level's tiles. White noise has its variance as its power.
 type spectrum struct {
 	power [waves]float32
@@ -18,22 +25,21 @@ type spectrum struct {
 	corner       float32
 }
 
-func (s *spectrum) at(right, down int) float32 { return s.power[(down+Side)%Side*halfSide+right] }
+func (s *spectrum) at(right, down int) float32 { return s.power[right*Side+(down+Side)%Side] }
 
 func (s *spectrum) measureEdges() {
-	const depth = 7
 	for i := range halfSide {
 		var across, down [2]float32
-		for j := Side/2 - depth; j < Side/2; j++ {
+		for j := Side/2 - edgeDepth; j < Side/2; j++ {
 			across[0], across[1] = across[0]+s.at(i, j), across[1]+s.at(i, -j)
 			down[0], down[1] = down[0]+s.at(j, i), down[1]+s.at(j, -i)
 		}
 		// Noise is the same in both quadrants, but an oblique specimen or smear reaches the edge in only one.
-		even := func(p [2]float32) float32 { return min((p[0]+p[1])/2, 1.15*min(p[0], p[1])) / depth }
+		even := func(p [2]float32) float32 { return min((p[0]+p[1])/2, noiseScatter*min(p[0], p[1])) / edgeDepth }
 		s.across[i], s.down[i] = even(across), even(down)
 	}
-	for i := Side/2 - depth; i < Side/2; i++ {
-		s.corner += (s.across[i] + s.down[i]) / (2 * depth)
+	for i := Side/2 - edgeDepth; i < Side/2; i++ {
+		s.corner += (s.across[i] + s.down[i]) / (2 * edgeDepth)
 	}
 }
 
@@ -43,6 +49,12 @@ func (s *spectrum) sum(waves []uint16) float64 {
 		sum += s.power[wave]
 	}
 	return float64(sum)
+}
+
+// scatter is the relative variance of a cell's power. The window ties each wave to its neighbours, up to 3.5 in all.
+func (s *spectrum) scatter(c *cell) float64 {
+	n := float64(len(c.waves))
+	return (1 + 2.5*n/(n+3)) / (n * s.tiles)
 }
 
 // sumNoise returns the most noise that the waves can have, if it is a product of one shape across and one down.

@@ -15,7 +15,7 @@ const (
 )
 
 // tileBudget bounds the time and the memory of each level.
-var tileBudget = [maxLevels]int{49, 25, 16, 16, 9}
+var tileBudget = [maxLevels]int{49, 25, 16, 9, 4}
 
 type tile [Side * Side]float32
 
@@ -26,6 +26,7 @@ type sampler struct {
 	width, height int
 	// The grid has columns×rows parts, each with room for across×down tiles.
 	columns, rows, across, down int
+	lefts, tops                 spread
 	// kept has the parts' tiles row by row, followed by a row of rivals that are being filled.
 	kept   []*tile
 	detail []float32
@@ -41,6 +42,7 @@ func (s *sampler) begin(width, height, budget int) {
 	s.rows = min(max(even, 1), most(height), budget)
 	s.columns = min(budget/s.rows, most(width))
 	s.across, s.down = max(width/s.columns/Side, 1), max(height/s.rows/Side, 1)
+	s.lefts, s.tops = newSpread(s.columns*s.across, width), newSpread(s.rows*s.down, height)
 	s.kept = repair.Resize(s.kept, (s.rows+min(s.down-1, 1))*s.columns)
 	s.detail = repair.Resize(s.detail, s.rows*s.columns)
 	for i := range s.kept {
@@ -57,17 +59,21 @@ func (s *sampler) overlap() float64 {
 	return max(float64(s.rows*Side)/float64(s.height), 1) * max(float64(s.columns*Side)/float64(s.width), 1)
 }
 
-// place returns where tile i of n starts, if they are spread evenly over a length.
-func place(i, n, length int) int {
+// spread places n tiles evenly along a length.
+type spread struct{ first, step float64 }
+
+func newSpread(n, length int) spread {
 	if n == 1 {
-		return (length - Side) / 2
+		return spread{first: float64(length-Side) / 2}
 	}
-	return int(int64(i) * int64(length-Side) / int64(n-1))
+	return spread{first: 0.5, step: float64(length-Side) / float64(n-1)}
 }
+
+func (s spread) start(i int) int { return int(s.first + s.step*float64(i)) }
 
 func (s *sampler) take(y int, row []float32) {
 	for band, bands := s.band, s.rows*s.down; band < bands; band++ {
-		at := y - place(band, bands, s.height)
+		at := y - s.tops.start(band)
 		if at < 0 {
 			return
 		}
@@ -76,8 +82,9 @@ func (s *sampler) take(y int, row []float32) {
 		if band%s.down > 0 {
 			filling = s.kept[s.rows*s.columns:]
 		}
+		shift := band % s.across
 		for i, t := range filling[:s.columns] {
-			copy(t[at*Side:][:Side], row[place(i*s.across+band%s.across, s.columns*s.across, s.width):])
+			copy(t[at*Side:][:Side], row[s.lefts.start(i*s.across+shift):])
 		}
 		if at == Side-1 {
 			s.band++

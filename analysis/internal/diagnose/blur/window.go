@@ -28,11 +28,12 @@ var hann, position = func() (hann, position [Side]float32) {
 
 // window prepares tiles for the Fourier transform.
 type window struct {
-	means [blocks * blocks]float32
-	taper tile
+	means  [blocks * blocks]float32
+	taper  tile
+	result paired
 }
 
-// apply takes the shading out of t and tapers it, towards its edges and its gaps. It returns
+// apply sets the result to t without its shading, and tapered towards its edges and its gaps. It returns
 // the share of the window's energy that the gaps leave, or 0 if the tile is of no use.
 func (w *window) apply(t *tile) (cover float64) {
 	cover = 1
@@ -52,29 +53,44 @@ func (w *window) apply(t *tile) (cover float64) {
 	for x, u := range position {
 		across[x] = u * (c[1] + c[3]*u)
 	}
-	for y, v := range position {
-		row, level, twist, down := (*[Side]float32)(t[y*Side:]), v*(c[2]+c[5]*v), c[4]*v, hann[y]
-		for x := range row {
-			row[x] = (row[x] - c[0] - (level + across[x] + twist*position[x])) * (hann[x] * down)
+	for y := range w.result {
+		line := func(y int) (row *[Side]float32, level, twist, down float32) {
+			v := position[y]
+			return (*[Side]float32)(t[y*Side:]), v * (c[2] + c[5]*v), c[4] * v, hann[y]
+		}
+		even, evenLevel, evenTwist, evenDown := line(2 * y)
+		odd, oddLevel, oddTwist, oddDown := line(2*y + 1)
+		for x, pair, mean := 0, &w.result[y], c[0]; x < Side; x++ {
+			u, curve, taper := position[x], across[x], hann[x]
+			pair[x] = complex((even[x]-mean-(evenLevel+curve+evenTwist*u))*(taper*evenDown), (odd[x]-mean-(oddLevel+curve+oddTwist*u))*(taper*oddDown))
 		}
 	}
-	for i := 0; gaps && i < len(t); i++ {
-		if t[i] *= w.taper[i]; w.taper[i] == 0 {
-			t[i] = 0
+	for y := 0; gaps && y < len(w.result); y++ {
+		for x, v := range &w.result[y] {
+			w.result[y][x] = complex(tapered(real(v), w.taper[2*y*Side+x]), tapered(imag(v), w.taper[(2*y+1)*Side+x]))
 		}
 	}
 	return cover
 }
 
+// tapered is v·taper, and 0 in a gap.
+func tapered(v, taper float32) float32 {
+	if taper == 0 {
+		return 0
+	}
+	return v * taper
+}
+
 // average sets the means of the blocks, and reports whether all are finite.
 func (w *window) average(t *tile) bool {
-	var sum float32
+	// Long runs are quicker, although only every other row of the first and every fourth of the second is wanted.
+	half, quarter := w.taper[:(Side-1)*Side/2], w.taper[Side*Side/2:][:(Side-3)*Side/4]
+	halve(half, t[:], t[Side:])
+	halve(quarter, half, half[Side:])
 	for y := range blocks {
-		rows, half := t[y*block*Side:], w.taper[:Side]
-		halve(half[:Side/2], rows, rows[Side:])
-		halve(half[Side/2:], rows[2*Side:], rows[3*Side:])
-		halve(w.means[y*blocks:][:blocks], half, half[Side/2:])
+		copy(w.means[y*blocks:][:blocks], quarter[y*Side:])
 	}
+	var sum float32
 	for _, mean := range w.means {
 		sum += mean
 	}
@@ -144,6 +160,8 @@ func (w *window) shading(gaps bool) (c [terms]float32, ok bool) {
 	// Sums of weight·xⁱ·yʲ, and of that times the mean.
 	var moments [5][5]float64
 	var products [3][3]float64
+	// Counting from one block's mean keeps a constant tile exactly constant.
+	base := float32(math.NaN())
 	for y := range blocks {
 		var m [5]float64
 		var p [3]float64
@@ -154,7 +172,10 @@ func (w *window) shading(gaps bool) (c [terms]float32, ok bool) {
 					continue
 				}
 			}
-			wu, z := weight*u, float64(mean)
+			if base != base {
+				base = mean
+			}
+			wu, z := weight*u, float64(mean-base)
 			wuu := wu * u
 			m[0], m[1], m[2], m[3], m[4] = m[0]+weight, m[1]+wu, m[2]+wuu, m[3]+wuu*u, m[4]+wuu*u*u
 			p[0], p[1], p[2] = p[0]+weight*z, p[1]+wu*z, p[2]+wuu*z
@@ -186,5 +207,6 @@ func (w *window) shading(gaps bool) (c [terms]float32, ok bool) {
 	for i, v := range solution {
 		c[i] = float32(v)
 	}
+	c[0] += base
 	return c, true
 }
