@@ -44,6 +44,7 @@ func (d *Diagnoser) End(aspect, step float64) Report {
 	}
 	r.Scan = d.scan.End()
 	r.Pattern, r.Patterned = d.pattern.End()
+	r.keepCauses()
 	return r
 }
 
