@@ -10,18 +10,23 @@ import (
 	"net/netip"
 	"sync"
 	"syscall"
+	"time"
 
 	"isograin/internal/config"
 	"isograin/internal/daemon"
 	"isograin/internal/daemon/kind/simulator"
 	"isograin/internal/message/topic"
+	"isograin/internal/monitor/alert"
 	"isograin/internal/simulate"
 	"isograin/transport"
 )
 
 const demoIntroduction = `Three simulated microscopes are running. The cells have no direction, the fibres
 run at %v°, and the tissue has both, so it is segmented. Every %v seconds the cells'
-microscope develops a fault, which raises an alert. See the pictures at
+microscope develops another fault, which raises an alert. The fibres have the profile
+"material" and the others "survey". Choose one for each real source too: "survey" for a
+microscope, "exposure" for radiographs, or "material" for a steady product.
+See the pictures at
 
     %s
 
@@ -34,6 +39,12 @@ Ctrl-C stops the demo, which keeps nothing on disk.
 
 `
 
+// demoFaults are all of the simulator's. Those that one frame shows alternate with those that need a baseline.
+var demoFaults = []string{
+	simulate.Smear, simulate.Defocus, simulate.Pattern, simulate.Dark, simulate.Ripple, simulate.Saturation, simulate.Jitter,
+	simulate.Frozen, simulate.Streaks, simulate.Astigmatism, simulate.Comb, simulate.Motion, simulate.Stripes,
+}
+
 func demoConfig() config.Config {
 	cfg := config.Default()
 	cfg.Device, cfg.StateDir, cfg.Web.Optional = "demo", "", false
@@ -41,12 +52,16 @@ func demoConfig() config.Config {
 		source := daemon.NewSource(scene, "simulator")
 		simulated(source).FPS, source.Segmentation.On = 1, scene == "tissue"
 		simulated(source).Microscope.SetScene(scene)
+		if scene != "fibres" {
+			source.Alerts.Settings.Profile = alert.Survey
+		}
 		cfg.Sources = append(cfg.Sources, source)
 	}
 	// Smaller and faster, so that the baseline is learnt and a fault shown before a newcomer leaves.
 	cells := simulated(cfg.Sources[0])
 	cells.FPS, cells.Microscope.Width, cells.Microscope.Height = 4, 384, 384
-	cells.Microscope.Faults = simulate.Faults{Names: []string{"all"}, Every: 48, Frames: 20}
+	cells.Microscope.Faults = simulate.Faults{Names: demoFaults, Every: 48, Frames: 20}
+	cfg.Sources[0].Segmentation.PreviewInterval = time.Second / 4
 	return cfg
 }
 

@@ -37,10 +37,10 @@ func (p demoPrinter) print(m transport.Message) (err error) {
 	case leaf == "result" && json.Unmarshal(m.Payload, &record) == nil && record.Seq != nil:
 		if pace := p.sources[record.Source]; pace != nil && *record.Seq >= pace.next {
 			pace.next = *record.Seq + pace.step
-			_, err = fmt.Fprintln(p.out, record.Summary())
+			_, err = fmt.Fprintln(p.out, resultText(record))
 		}
 	case leaf == "event" && json.Unmarshal(m.Payload, &event) == nil && event.Event != "":
-		line := fmt.Sprintf(">>> %s: %s %s. %s", event.Source, event.Kind, strings.ToUpper(event.Event), event.Message)
+		line := fmt.Sprintf(">>> %s: %s %s. %s", event.Source, kindText(event.Kind, event.Cause), strings.ToUpper(event.Event), event.Message)
 		_, err = fmt.Fprintln(p.out, result.Printable(line))
 	}
 	return err

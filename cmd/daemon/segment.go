@@ -1,18 +1,13 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"isograin/analysis"
 	"isograin/grey"
 	"isograin/internal/config/methods"
-	"isograin/internal/durable"
 	"isograin/internal/framesource"
 	"isograin/internal/message/result"
 	"isograin/internal/process"
@@ -25,7 +20,6 @@ type segmentFlags struct {
 	segmenting analysis.SegmentOptions
 	out        string
 	extras     mapfiles.Extras
-	stems      *stems
 }
 
 func newSegmentCommand() *cobra.Command {
@@ -61,7 +55,7 @@ func (f *segmentFlags) run(cmd *cobra.Command, paths []string) error {
 		}
 	}
 	if f.out == "" && (f.extras != mapfiles.Extras{} || cmd.Flags().Changed("out")) {
-		return errors.New("name a folder for the files with --out")
+		return errNoOutFolder
 	}
 	f.methods = []string{f.method}
 	f.segmenting.Method = methods.Parse(f.methods)[0]
@@ -76,41 +70,10 @@ func (f *segmentFlags) run(cmd *cobra.Command, paths []string) error {
 	if f.out == "" {
 		return b.run(paths)
 	}
-	if err := os.MkdirAll(f.out, 0o777); err != nil {
-		return fmt.Errorf("--out: %w", err)
-	}
-	defer tidyOnSignal(f.out)()
-	f.stems = newStems(f.out, f.files.Options)
-	inputs := f.stems.plan(b.expand(paths), b.report)
-	for _, path := range append([]string{f.mask, f.repairs.dark, f.repairs.flat}, paths...) {
-		if f.stems.replaces(path, f.extras) {
-			return fmt.Errorf("an output would replace the input %s; give --out another folder", result.Printable(f.files.Name(path)))
-		}
-	}
-	b.equip = func(settings *process.Settings, _ *batchWorker) {
-		settings.Observers = []process.Observer{&mapWriter{stems: f.stems, extras: f.extras}}
-	}
-	return b.runInputs(inputs)
-}
-
-// tidyOnSignal leaves no unfinished file in dir when a signal ends the process.
-func tidyOnSignal(dir string) (release func()) {
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGPIPE)
-	// Catching it would undo nohup.
-	if !signal.Ignored(syscall.SIGHUP) {
-		signal.Notify(signals, syscall.SIGHUP)
-	}
-	go func() {
-		if cause, caught := <-signals; caught {
-			durable.RemoveDrafts(dir)
-			os.Exit(128 + int(cause.(syscall.Signal)))
-		}
-	}()
-	return func() {
-		signal.Stop(signals)
-		close(signals)
-	}
+	return f.runWithOutputs(b, paths, outputs{
+		dir: f.out, suffixes: f.extras.Suffixes(),
+		newWriter: func(s *stems) process.Observer { return &mapWriter{stems: s, extras: f.extras} },
+	})
 }
 
 // mapWriter is the process.Observer that writes each frame's files.

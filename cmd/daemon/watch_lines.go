@@ -51,13 +51,29 @@ func updateLine(update latest.Update, now time.Time) string {
 	case update.Result != nil:
 		record := *update.Result
 		record.Source = label
-		return record.Summary()
+		return resultText(record)
 	case update.Alert != nil:
 		return label + ": " + alertText(*update.Alert, now)
 	case update.Event != nil:
 		return label + ": event: " + eventText(*update.Event, time.RFC3339)
 	}
 	return label + ": " + update.Status + result.Printable(update.Problem)
+}
+
+// resultText is a record's summary, which names the findings, and then its blur.
+func resultText(record result.Record) string {
+	if d := record.Diagnosis; d != nil && d.Blur != nil {
+		return record.Summary() + "; blur " + d.Blur.String()
+	}
+	return record.Summary()
+}
+
+// kindText adds the cause, unless it says the same.
+func kindText(kind, cause string) string {
+	if cause == "" || cause == kind {
+		return result.Printable(kind)
+	}
+	return result.Printable(kind) + " (" + result.Printable(cause) + ")"
 }
 
 func sourceLabel(device, source string) string {
@@ -68,7 +84,7 @@ func sourceLabel(device, source string) string {
 }
 
 func alertText(alert payload.Alert, now time.Time) string {
-	text := result.Printable(alert.Kind)
+	text := kindText(alert.Kind, alert.Cause)
 	switch {
 	case alert.ShelvedUntil.After(now):
 		text += " shelved until " + alert.ShelvedUntil.Local().Format(time.RFC3339)
@@ -79,6 +95,9 @@ func alertText(alert payload.Alert, now time.Time) string {
 	default:
 		text = "ALERT " + text
 	}
+	if alert.Active && alert.File != "" {
+		text += " in " + result.Printable(alert.File)
+	}
 	if alert.Active && alert.Message != "" {
 		text += ": " + result.Printable(alert.Message)
 	}
@@ -87,5 +106,5 @@ func alertText(alert payload.Alert, now time.Time) string {
 
 // eventText gives the event's own time, since it may come late, out of a spool.
 func eventText(event payload.Event, layout string) string {
-	return fmt.Sprintf("%s %s at %s", result.Printable(event.Kind), result.Printable(event.Event), event.Time.Local().Format(layout))
+	return fmt.Sprintf("%s %s at %s", kindText(event.Kind, event.Cause), result.Printable(event.Event), event.Time.Local().Format(layout))
 }

@@ -9,13 +9,14 @@ import (
 
 	"isograin/analysis"
 	"isograin/internal/history/latest"
+	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 )
 
 // tableColumns follow a source's name and condition, and take figureColumns with them.
 const (
-	tableColumns  = " %-11s %5s %8s %6s %5s"
-	figureColumns = 55
+	tableColumns  = " %-11s %5s %8s %9s %6s %5s"
+	figureColumns = 65
 )
 
 // fleetLine is what is said of a source, or of a box as a whole. Its texts are printable.
@@ -23,7 +24,7 @@ type fleetLine struct {
 	label     string
 	condition latest.Condition
 	figures   string
-	// note holds the alerts and problems.
+	// note holds the alerts, the findings that no alert tells of, and problems.
 	note string
 }
 
@@ -50,6 +51,9 @@ func linesOf(box latest.Box, now time.Time) (lines []fleetLine) {
 		for _, alert := range source.Alerts {
 			notes = append(notes, alertText(alert, now))
 		}
+		if kinds := findingsWithoutAlert(source); kinds != "" {
+			notes = append(notes, "found: "+kinds)
+		}
 		if source.Health != nil && source.Health.Problem != "" {
 			notes = append(notes, result.Printable(source.Health.Problem))
 		}
@@ -58,8 +62,18 @@ func linesOf(box latest.Box, now time.Time) (lines []fleetLine) {
 	return lines
 }
 
+func findingsWithoutAlert(source latest.Source) string {
+	if source.Diagnoses.Latest == nil {
+		return ""
+	}
+	rest := result.Diagnosis{Findings: slices.DeleteFunc(slices.Clone(source.Diagnoses.Latest.Findings), func(f result.Finding) bool {
+		return slices.ContainsFunc(source.Alerts, func(a payload.Alert) bool { return a.Active && a.Cause == f.Kind })
+	})}
+	return rest.Kinds()
+}
+
 func figuresOf(source latest.Source, now time.Time) string {
-	var verdict, angle, strength, rate, age string
+	var verdict, angle, strength, blur, rate, age string
 	if r := source.Result; r != nil {
 		verdict, age = cutTo(result.Printable(string(r.Verdict)), len(analysis.Anisotropic)), ageText(now.Sub(source.ResultAt))
 		if r.Verdict == analysis.Anisotropic && r.AngleDeg != nil {
@@ -69,11 +83,18 @@ func figuresOf(source latest.Source, now time.Time) string {
 			strength = cutTo(fmt.Sprintf("%.2f", *r.Strength), 8)
 		}
 	}
+	if d := source.Diagnoses.Latest; d != nil {
+		if blur = "?"; d.Blur != nil {
+			blur = cutTo(blurText(d.Blur), 9)
+		}
+	}
 	if source.Health != nil {
 		rate = cutTo(fmt.Sprintf("%.1f", source.Health.FPS), 6)
 	}
-	return fmt.Sprintf(tableColumns, verdict, angle, strength, rate, age)
+	return fmt.Sprintf(tableColumns, verdict, angle, strength, blur, rate, age)
 }
+
+func blurText(b *result.Blur) string { return fmt.Sprintf("%.1f×%.1f", b.MajorPx, b.MinorPx) }
 
 func ageText(age time.Duration) string {
 	switch {
@@ -98,7 +119,7 @@ func (v *fleetView) table(lines []fleetLine) []styledRow {
 	start := func(mark, label, condition string) string {
 		return fmt.Sprintf("%s %s %-12s", mark, fitName(label, nameColumns), condition)
 	}
-	rows := []styledRow{{{start(" ", heading, "STATE") + fmt.Sprintf(tableColumns, "VERDICT", "ANGLE", "STRENGTH", "FPS", "SEEN"), styleFaint}}}
+	rows := []styledRow{{{start(" ", heading, "STATE") + fmt.Sprintf(tableColumns, "VERDICT", "ANGLE", "STRENGTH", "BLUR PX", "FPS", "SEEN"), styleFaint}}}
 	for _, line := range lines {
 		mark, style := lookOf(line.condition)
 		row := styledRow{{start(mark, line.label, line.condition.String()), style}, {text: line.figures}}

@@ -5,9 +5,13 @@ import (
 	"context"
 	"errors"
 
+	"isograin/analysis"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 )
+
+// FindingKinds are those that this release's results can hold.
+var FindingKinds = [...]analysis.FindingKind{analysis.Smear, analysis.Jitter, analysis.Ripple, analysis.Comb, analysis.Pattern, analysis.Streaks}
 
 // Sink takes one device's messages. Its methods are called from many goroutines, and
 // only Result may wait. Nothing that they are given changes afterwards.
@@ -27,6 +31,35 @@ type Pictures struct {
 	Preview []byte
 	// Mask is a PNG of the frame's size, or nil without segmentation.
 	Mask []byte
+	// Spectrum is a JPEG, or nil if there is none. Diagram is nil if the source does not diagnose. Both are
+	// for the page alone. If the frame itself went undiagnosed, they are of the last one that was diagnosed.
+	Spectrum []byte
+	Diagram  *Diagram
+}
+
+// Diagram is what is drawn over a frame and its spectrum.
+type Diagram struct {
+	Width  int `json:"width"`
+	Height int `json:"height"`
+	// Blur and OnePixel are the blur's ellipse and that of a blur of one pixel, both Magnification times their
+	// size, in the frame's pixels. They are nil if the blur is unknown.
+	Blur          *Ellipse `json:"blur"`
+	OnePixel      *Ellipse `json:"one_pixel"`
+	Magnification float64  `json:"magnification"`
+	Marks         []Mark   `json:"marks"`
+}
+
+// Mark encloses what a kind of finding does to the spectrum, in cycles a pixel from its centre.
+type Mark struct {
+	Kind string `json:"kind"`
+	Ellipse
+}
+
+// Ellipse is the points Centre + A·cos t + B·sin t, with x to the right and y downwards.
+type Ellipse struct {
+	Centre [2]float64 `json:"centre"`
+	A      [2]float64 `json:"a"`
+	B      [2]float64 `json:"b"`
 }
 
 // Sinks is the Sink that gives each message to all of these, in order.

@@ -11,6 +11,7 @@ import (
 
 	"isograin/analysis"
 	"isograin/internal/history/latest"
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 	"isograin/internal/monitor/alert"
 )
@@ -43,12 +44,15 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 		if source.Result != nil {
 			out.result(source)
 		}
+		if source.Diagnoses.Latest != nil {
+			out.diagnoses(source.Diagnoses)
+		}
 		for _, kind := range alert.Kinds {
 			var state payload.Alert
 			if i := slices.IndexFunc(source.Alerts, func(a payload.Alert) bool { return a.Kind == string(kind) }); i >= 0 {
 				state = source.Alerts[i]
 			}
-			sink{metrics, prometheus.Labels{"source": source.Name, "kind": string(kind)}}.alert(state)
+			out.ofKind(string(kind)).alert(state)
 		}
 	}
 }
@@ -57,6 +61,10 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 type sink struct {
 	metrics chan<- prometheus.Metric
 	labels  prometheus.Labels
+}
+
+func (s sink) ofKind(kind string) sink {
+	return sink{s.metrics, prometheus.Labels{"source": s.labels["source"], "kind": kind}}
 }
 
 func (s sink) box(h *payload.Health) {
@@ -97,6 +105,27 @@ func (s sink) result(source latest.Source) {
 	}
 	if r.Segmentation != nil {
 		s.gauge("oriented_ratio", "The part of the latest frame that is oriented.", r.Segmentation.OrientedFraction)
+	}
+}
+
+func (s sink) diagnoses(d latest.Diagnoses) {
+	s.counter("diagnosed_frames_total", "Frames diagnosed, which at a high rate are not all.", d.Frames)
+	if acceptable := d.Latest.Acceptable; acceptable != nil {
+		s.flag("acceptable", "Whether the latest diagnosis has no finding.", *acceptable)
+	}
+	if b := d.Latest.Blur; b != nil {
+		s.gauge("blur_major_pixels", "The latest blur's standard deviation along its longer axis.", b.MajorPx)
+		s.gauge("blur_minor_pixels", "The latest blur's standard deviation along its shorter axis.", b.MinorPx)
+		s.gauge("blur_angle_degrees", "The direction of the latest blur's longer axis.", b.AngleDeg)
+		if b.MajorUM != nil && b.MinorUM != nil {
+			s.gauge("blur_major_meters", "The same as blur_major_pixels, as a length.", *b.MajorUM/1e6)
+			s.gauge("blur_minor_meters", "The same as blur_minor_pixels, as a length.", *b.MinorUM/1e6)
+		}
+	}
+	for i, kind := range message.FindingKinds {
+		out := s.ofKind(string(kind))
+		out.flag("finding", "Whether the latest diagnosis has the finding.", d.Has(string(kind)))
+		out.counter("findings_total", "Diagnosed frames that had the finding.", d.Findings[i])
 	}
 }
 

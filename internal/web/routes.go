@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"isograin/internal/history/latest"
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 )
 
@@ -28,7 +29,8 @@ func newHandler(cfg Settings, d Daemon) http.Handler {
 		writeJSON(w, http.StatusOK, d.state(assets.version, time.Now()))
 	})
 	mux.HandleFunc("GET /api/trends", d.serveTrends)
-	mux.HandleFunc("GET /api/preview", d.servePreview)
+	mux.HandleFunc("GET /api/preview", d.servePicture(func(p message.Pictures) []byte { return p.Preview }))
+	mux.HandleFunc("GET /api/spectrum", d.servePicture(func(p message.Pictures) []byte { return p.Spectrum }))
 	mux.HandleFunc("POST /api/cmd/{name}", d.serveCommand)
 	return guard(cfg, mux)
 }
@@ -63,14 +65,16 @@ func (d Daemon) serveTrends(w http.ResponseWriter, r *http.Request) {
 	writeJSON(w, http.StatusOK, all)
 }
 
-func (d Daemon) servePreview(w http.ResponseWriter, r *http.Request) {
-	jpeg := d.Latest.Preview(d.Device, r.URL.Query().Get("source"))
-	if jpeg == nil {
-		http.Error(w, "that source has no picture", http.StatusNotFound)
-		return
+func (d Daemon) servePicture(choose func(message.Pictures) []byte) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		jpeg := choose(d.Latest.Pictures(d.Device, r.URL.Query().Get("source")))
+		if jpeg == nil {
+			http.Error(w, "that source has no picture", http.StatusNotFound)
+			return
+		}
+		w.Header().Set("Content-Type", "image/jpeg")
+		w.Write(jpeg)
 	}
-	w.Header().Set("Content-Type", "image/jpeg")
-	w.Write(jpeg)
 }
 
 func (d Daemon) serveCommand(w http.ResponseWriter, r *http.Request) {

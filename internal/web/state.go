@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"isograin/internal/history/latest"
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 )
@@ -27,16 +28,22 @@ type (
 		Condition latest.Condition      `json:"condition"`
 		Health    *payload.SourceHealth `json:"health"`
 		Result    *result.Record        `json:"result"`
-		Preview   *previewState         `json:"preview"`
-		Alerts    []alertState          `json:"alerts"`
+		// Diagnosis is the latest, which the latest result may lack.
+		Diagnosis *result.Diagnosis `json:"diagnosis"`
+		Preview   *previewState     `json:"preview"`
+		Alerts    []alertState      `json:"alerts"`
 	}
 	previewState struct {
 		// Stamp differs from one picture to the next.
-		Stamp int64   `json:"stamp"`
-		AgeS  float64 `json:"age_s"`
+		Stamp       int64            `json:"stamp"`
+		AgeS        float64          `json:"age_s"`
+		HasSpectrum bool             `json:"has_spectrum"`
+		Diagram     *message.Diagram `json:"diagram"`
 	}
 	alertState struct {
 		Kind      string           `json:"kind"`
+		Cause     string           `json:"cause"`
+		File      string           `json:"file"`
 		Message   string           `json:"message"`
 		Condition latest.Condition `json:"condition"`
 		AgeS      float64          `json:"age_s"`
@@ -77,13 +84,16 @@ func (d Daemon) state(version string, now time.Time) state {
 }
 
 func stateOf(source latest.Source, now time.Time) sourceState {
-	s := sourceState{Name: source.Name, Condition: source.Condition, Health: source.Health, Result: source.Result, Alerts: []alertState{}}
+	s := sourceState{
+		Name: source.Name, Condition: source.Condition, Health: source.Health,
+		Result: source.Result, Diagnosis: source.Diagnoses.Latest, Alerts: []alertState{},
+	}
 	if at := source.PreviewAt; !at.IsZero() {
-		s.Preview = &previewState{at.UnixMicro(), secondsBetween(at, now)}
+		s.Preview = &previewState{at.UnixMicro(), secondsBetween(at, now), source.Pictures.Spectrum != nil, source.Pictures.Diagram}
 	}
 	for _, alert := range source.Alerts {
 		s.Alerts = append(s.Alerts, alertState{
-			Kind: alert.Kind, Message: alert.Message, Condition: latest.ConditionOf(alert, now),
+			Kind: alert.Kind, Cause: alert.Cause, File: alert.File, Message: alert.Message, Condition: latest.ConditionOf(alert, now),
 			AgeS: secondsBetween(alert.Since, now), ShelvedS: secondsBetween(now, alert.ShelvedUntil),
 		})
 	}

@@ -17,12 +17,15 @@ const (
 	maxEvents       = 50
 	maxScales       = 16
 	maxWarnings     = 4
+	maxFindings     = 8
 	maxBins         = 180
 	maxPreviewBytes = 1 << 20
 	// maxNameBytes holds the 64 characters that the configuration allows.
 	maxNameBytes = 256
 	maxWordBytes = 64
 	maxTextBytes = 400
+	// maxMessageBytes holds the sentences on a finding, which run to about 600.
+	maxMessageBytes = 1000
 )
 
 func first[T any](items []T, most int) []T { return items[:min(len(items), most)] }
@@ -52,6 +55,7 @@ func boundedResult(r result.Record) *result.Record {
 		P:      copyOf(r.P), Strength: copyOf(r.Strength), Hurst: copyOf(r.Hurst),
 		AngleDeg: copyOf(r.AngleDeg), AngleCIDeg: copyOf(r.AngleCIDeg),
 		Scales: slices.Clone(first(r.Scales, maxScales)), Intensity: copyOf(r.Intensity),
+		Diagnosis: boundedDiagnosis(r.Diagnosis),
 	}
 	for _, kind := range first(r.Alerts, maxAlertKinds) {
 		bounded.Alerts = append(bounded.Alerts, clip(kind, maxWordBytes))
@@ -68,6 +72,31 @@ func boundedResult(r result.Record) *result.Record {
 	return bounded
 }
 
+func boundedDiagnosis(d *result.Diagnosis) *result.Diagnosis {
+	if d == nil {
+		return nil
+	}
+	bounded := &result.Diagnosis{
+		Acceptable: copyOf(d.Acceptable), Reason: clip(d.Reason, maxWordBytes), Message: clip(d.Message, maxTextBytes),
+		Blur: copyOf(d.Blur), Findings: append([]result.Finding{}, first(d.Findings, maxFindings)...),
+	}
+	if b := bounded.Blur; b != nil {
+		b.MajorUM, b.MinorUM = copyOf(b.MajorUM), copyOf(b.MinorUM)
+	}
+	for i := range bounded.Findings {
+		f := &bounded.Findings[i]
+		f.Kind, f.Message = clip(f.Kind, maxWordBytes), clip(f.Message, maxMessageBytes)
+		f.AxialPx, f.DiagonalPx = copyOf(f.AxialPx), copyOf(f.DiagonalPx)
+	}
+	return bounded
+}
+
+func boundedAlert(a payload.Alert) payload.Alert {
+	a.Kind, a.Cause = strings.Clone(a.Kind), clip(a.Cause, maxWordBytes)
+	a.File, a.Message = clip(a.File, maxTextBytes), clip(a.Message, maxMessageBytes)
+	return a
+}
+
 func boundedHealth(h payload.Health) *payload.Health {
 	h.Device, h.Run = clip(h.Device, maxNameBytes), clip(h.Run, maxWordBytes)
 	h.Backlog.Problem = clip(h.Backlog.Problem, maxTextBytes)
@@ -75,13 +104,15 @@ func boundedHealth(h payload.Health) *payload.Health {
 	for i := range h.Sources {
 		source := &h.Sources[i]
 		source.Name, source.Problem = clip(source.Name, maxNameBytes), clip(source.Problem, maxTextBytes)
+		source.Profile, source.Notice = clip(source.Profile, maxWordBytes), clip(source.Notice, maxMessageBytes)
 	}
 	return &h
 }
 
 func boundedEvent(e payload.Event) payload.Event {
-	for _, text := range []*string{&e.ID, &e.Device, &e.Source, &e.Run, &e.Event, &e.Kind, &e.Message, &e.FrameFile} {
+	for _, text := range []*string{&e.ID, &e.Device, &e.Source, &e.Run, &e.Event, &e.Kind, &e.Cause, &e.File, &e.FrameFile} {
 		*text = clip(*text, maxTextBytes)
 	}
+	e.Message = clip(e.Message, maxMessageBytes)
 	return e
 }

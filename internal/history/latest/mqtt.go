@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"strings"
 
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 )
@@ -46,7 +47,7 @@ func (b *Store) Put(topic string, body []byte) {
 			return a.Active != nil && b.putAlert(device, name, a.Alert)
 		})
 	case leaf == "preview" && b.detailed:
-		kept = b.putPreview(device, name, body)
+		kept = b.putPictures(device, name, message.Pictures{Preview: body})
 	}
 	if !kept {
 		b.Ignore()

@@ -39,7 +39,7 @@ func (s deviceSink) Alert(source string, state payload.Alert) {
 }
 
 func (s deviceSink) Pictures(source string, pictures message.Pictures) {
-	s.store.putPreview(s.device, source, pictures.Preview)
+	s.store.putPictures(s.device, source, pictures)
 }
 
 func (s deviceSink) Health(health payload.Health) { s.store.putHealth(s.device, health) }

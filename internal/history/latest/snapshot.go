@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 )
@@ -39,12 +40,15 @@ type Source struct {
 	Condition Condition
 	Health    *payload.SourceHealth
 	// Result is the latest one, without its tests and regions. It came at ResultAt.
-	Result   *result.Record
-	ResultAt time.Time
+	Result    *result.Record
+	ResultAt  time.Time
+	Diagnoses Diagnoses
 	// Alerts are those that are active or shelved, the most urgent first.
 	Alerts []payload.Alert
 	// PreviewAt is when the latest preview came, and zero if none has.
 	PreviewAt time.Time
+	// Pictures came then. They have no mask.
+	Pictures message.Pictures
 }
 
 // Snapshot returns the state of every box.
@@ -65,14 +69,14 @@ func (b *Store) Events() []payload.Event {
 	return slices.Clone(b.events)
 }
 
-// Preview returns a source's latest JPEG, which must not be changed, or nil.
-func (b *Store) Preview(device, name string) []byte {
+// Pictures returns a source's latest ones, which must not be changed. They have no mask.
+func (b *Store) Pictures(device, name string) message.Pictures {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if source := b.find(device, name); source != nil {
-		return source.preview
+		return source.pictures
 	}
-	return nil
+	return message.Pictures{}
 }
 
 // Box returns the state of one box.
@@ -125,8 +129,8 @@ func (s *boxState) view(name string, now time.Time, firstHand bool) Box {
 
 func (s *sourceState) view(name string, report *payload.SourceHealth, now time.Time) Source {
 	source := Source{
-		Name: name, Health: report, Result: s.result, ResultAt: s.resultAt,
-		PreviewAt: s.previewAt, Alerts: s.notableAlerts(now),
+		Name: name, Health: report, Result: s.result, ResultAt: s.resultAt, Diagnoses: s.diagnoses,
+		PreviewAt: s.previewAt, Pictures: s.pictures, Alerts: s.notableAlerts(now),
 	}
 	source.Condition = source.condition(s.status, now)
 	return source

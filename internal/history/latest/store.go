@@ -8,12 +8,13 @@ import (
 	"sync/atomic"
 	"time"
 
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 )
 
 // Store is safe for concurrent use. Its methods never wait on a reader, and keep
-// no reference to what they are given.
+// no reference to what they are given, but for a Diagram.
 type Store struct {
 	// detailed stores also keep previews and trends.
 	detailed bool
@@ -40,7 +41,8 @@ type sourceState struct {
 	result    *result.Record
 	resultAt  time.Time
 	alerts    map[string]payload.Alert
-	preview   []byte
+	diagnoses Diagnoses
+	pictures  message.Pictures
 	previewAt time.Time
 	history   *history
 }

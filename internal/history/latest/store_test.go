@@ -159,7 +159,7 @@ func TestTheBoardKeepsCopies(t *testing.T) {
 	r.Put("isograin/box/cam/preview", jpeg)
 	*record.Seq, record.Scales[0].Px, record.Segmentation.Histogram[0], jpeg[0] = 2, 2, 2, 'x'
 	got := r.Box("box").Sources[0].Result
-	if *got.Seq != 1 || got.Scales[0].Px != 1 || got.Segmentation.Histogram[0] != 1 || string(r.Preview("box", "cam")) != "jpeg" {
+	if *got.Seq != 1 || got.Scales[0].Px != 1 || got.Segmentation.Histogram[0] != 1 || string(r.Pictures("box", "cam").Preview) != "jpeg" {
 		t.Errorf("the store changed with its input: %+v", got)
 	}
 }

@@ -17,10 +17,12 @@ const Steps = 300
 // Point sums up the results of one step of a trend. A value that none of them had is nil.
 type Point struct {
 	// Step counts back from the present one, which is 0.
-	Step       int      `json:"step"`
-	Strength   *float32 `json:"strength"`
-	Hurst      *float32 `json:"hurst"`
-	Brightness *float32 `json:"brightness"`
+	Step        int      `json:"step"`
+	Strength    *float32 `json:"strength"`
+	Hurst       *float32 `json:"hurst"`
+	Brightness  *float32 `json:"brightness"`
+	BlurMajorPx *float32 `json:"blur_major_px"`
+	BlurMinorPx *float32 `json:"blur_minor_px"`
 	// AngleDeg is the mean direction of the anisotropic frames.
 	AngleDeg *float32 `json:"angle_deg"`
 	// Alerting says that any of the frames had an alert.
@@ -37,6 +39,7 @@ type history struct {
 type bucket struct {
 	step                        int64
 	strength, hurst, brightness mean
+	blurMajor, blurMinor        mean
 	// cos and sin are of twice the angle, so that 179° and 1° average to 0°.
 	cos, sin       mean
 	used, alerting bool
@@ -83,6 +86,10 @@ func (h *history) add(now time.Time, r *result.Record) {
 		b.strength.add(r.Strength)
 		b.hurst.add(r.Hurst)
 		b.brightness.add(brightness)
+		if d := r.Diagnosis; d != nil && d.Blur != nil {
+			b.blurMajor.add(&d.Blur.MajorPx)
+			b.blurMinor.add(&d.Blur.MinorPx)
+		}
 		b.cos.add(cos)
 		b.sin.add(sin)
 		b.used, b.alerting = true, b.alerting || len(r.Alerts) > 0
@@ -101,6 +108,7 @@ func (h *history) points(now time.Time, span int) []Point {
 		point := Point{
 			Step: int(present - step), Alerting: b.alerting,
 			Strength: b.strength.get(), Hurst: b.hurst.get(), Brightness: b.brightness.get(),
+			BlurMajorPx: b.blurMajor.get(), BlurMinorPx: b.blurMinor.get(),
 		}
 		if b.cos.count > 0 {
 			deg := math.Atan2(float64(b.sin.value), float64(b.cos.value)) * 90 / math.Pi

@@ -3,8 +3,8 @@ package latest
 import (
 	"bytes"
 	"slices"
-	"strings"
 
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 	"isograin/internal/message/result"
 	"isograin/internal/message/topic"
@@ -62,6 +62,7 @@ func (b *Store) putResult(device, name string, record result.Record) bool {
 	bounded := boundedResult(record)
 	kept := name != "" && b.update(device, name, func(box *boxState, source *sourceState) {
 		source.result, source.resultAt = bounded, box.heard
+		source.diagnoses.add(box.heard, bounded.Diagnosis)
 		if b.detailed {
 			if source.history == nil {
 				source.history = &history{start: box.heard}
@@ -79,14 +80,15 @@ func (b *Store) putAlert(device, name string, alert payload.Alert) (kept bool) {
 	if alert.Kind == "" || len(alert.Kind) > maxWordBytes {
 		return false
 	}
-	alert.Kind, alert.Message = strings.Clone(alert.Kind), clip(alert.Message, maxTextBytes)
+	alert = boundedAlert(alert)
 	var before payload.Alert
 	b.update(device, name, func(_ *boxState, source *sourceState) {
 		if before, kept = source.alerts[alert.Kind]; kept || len(source.alerts) < maxAlertKinds {
 			source.alerts[alert.Kind], kept = alert, true
 		}
 	})
-	if kept && (before.Active != alert.Active || before.Acknowledged != alert.Acknowledged || !before.ShelvedUntil.Equal(alert.ShelvedUntil)) {
+	if kept && (before.Active != alert.Active || before.Cause != alert.Cause ||
+		before.Acknowledged != alert.Acknowledged || !before.ShelvedUntil.Equal(alert.ShelvedUntil)) {
 		b.onUpdate(Update{Device: device, Source: name, Alert: &alert})
 	}
 	return kept
@@ -110,8 +112,12 @@ func (b *Store) putEvent(device, name string, event payload.Event) bool {
 	return kept
 }
 
-func (b *Store) putPreview(device, name string, jpeg []byte) bool {
-	return len(jpeg) <= maxPreviewBytes && b.update(device, name, func(box *boxState, source *sourceState) {
-		source.preview, source.previewAt = bytes.Clone(jpeg), box.heard
+func (b *Store) putPictures(device, name string, p message.Pictures) bool {
+	if len(p.Preview)+len(p.Spectrum) > maxPreviewBytes {
+		return false
+	}
+	kept := message.Pictures{Preview: bytes.Clone(p.Preview), Spectrum: bytes.Clone(p.Spectrum), Diagram: p.Diagram}
+	return b.update(device, name, func(box *boxState, source *sourceState) {
+		source.pictures, source.previewAt = kept, box.heard
 	})
 }

@@ -5,8 +5,10 @@ package homeassistant
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"strings"
 
+	"isograin/internal/message"
 	"isograin/internal/message/topic"
 )
 
@@ -62,12 +64,38 @@ func entities(device, source string, alertKinds []string) map[string]object {
 		}
 	}
 	all["strength"]["state_class"], all["angle_deg"]["unit_of_measurement"] = "measurement", "°"
+	maps.Copy(all, diagnosisEntities(own("result")))
 	press, _ := json.Marshal(object{"source": source})
 	for _, command := range []string{"acknowledge", "relearn", "pause", "resume", "snapshot"} {
 		all[command] = object{
 			"platform": "button", "name": title(command),
 			"command_topic": topic.OfDevice(device, "cmd/"+command), "payload_press": string(press),
 		}
+	}
+	return all
+}
+
+// diagnosisEntities are disabled at first too. Home Assistant takes "None" for unknown. A sensor of numbers
+// and a binary sensor keep their state on empty text, which is what a result without a diagnosis gives them.
+// A sensor of text would not, so each kind of finding has a binary sensor of its own.
+func diagnosisEntities(resultTopic string) map[string]object {
+	entity := func(platform, name, expression string) object {
+		return object{
+			"platform": platform, "name": name, "enabled_by_default": false, "state_topic": resultTopic,
+			"value_template": "{% if 'diagnosis' in value_json %}{% set d = value_json.diagnosis %}{{ " + expression + " }}{% endif %}",
+		}
+	}
+	all := map[string]object{}
+	for _, axis := range []string{"major", "minor"} {
+		blur := entity("sensor", "Blur, "+axis+" axis", "d.blur."+axis+"_px if d.blur else None")
+		blur["unit_of_measurement"], blur["state_class"], blur["suggested_display_precision"] = "px", "measurement", 2
+		all["blur_"+axis+"_px"] = blur
+	}
+	for _, kind := range message.FindingKinds {
+		finding := entity("binary_sensor", "Finding: "+string(kind),
+			fmt.Sprintf("None if d.acceptable is none else ('ON' if '%s' in d.findings | map(attribute='kind') else 'OFF')", kind))
+		finding["device_class"] = "problem"
+		all["finding_"+string(kind)] = finding
 	}
 	return all
 }

@@ -11,7 +11,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"isograin/analysis"
 	"isograin/grey"
@@ -28,8 +27,8 @@ const maskSuffix, overlaySuffix, regionsSuffix = ".mask.png", ".overlay.png", ".
 
 var mapSuffixes = [...]string{".angle.tif", ".strength.tif", ".p.tif"}
 
-// Stem returns what a path begins with, if it ends as those of a Set with these extras do.
-func (e Extras) Stem(path string) (stem string, found bool) {
+// Suffixes returns what the paths of a Set with these extras end in.
+func (e Extras) Suffixes() []string {
 	suffixes := []string{maskSuffix, overlaySuffix}
 	if e.Maps {
 		suffixes = append(suffixes, mapSuffixes[:]...)
@@ -37,12 +36,7 @@ func (e Extras) Stem(path string) (stem string, found bool) {
 	if e.Regions {
 		suffixes = append(suffixes, regionsSuffix)
 	}
-	for _, suffix := range suffixes {
-		if stem, found = strings.CutSuffix(path, suffix); found {
-			break
-		}
-	}
-	return stem, found
+	return suffixes
 }
 
 // output is one file on its way.

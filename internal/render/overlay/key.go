@@ -19,6 +19,12 @@ var typeface = sync.OnceValue(func() *opentype.Font {
 	return parsed
 })
 
+// Face returns the pictures' typeface at a height in pixels, for use by one goroutine.
+func Face(px int) font.Face {
+	face, _ := opentype.NewFace(typeface(), &opentype.FaceOptions{Size: float64(px), DPI: 72, Hinting: font.HintingFull}) // takes any size
+	return face
+}
+
 // keyFor returns a fan in which each ray has the colour of structures that run along it.
 // A picture too small for labels gets none.
 func keyFor(picture image.Point) *image.RGBA {
@@ -37,10 +43,7 @@ func keyFor(picture image.Point) *image.RGBA {
 	if text == 0 {
 		return key
 	}
-	face, err := opentype.NewFace(typeface(), &opentype.FaceOptions{Size: float64(text), DPI: 72, Hinting: font.HintingFull})
-	if err != nil {
-		return key
-	}
+	face := Face(text)
 	label := func(words string, x, baseline int, anchor float64) {
 		width := font.MeasureString(face, words)
 		dot := fixed.P(x, baseline).Sub(fixed.Point26_6{X: fixed.Int26_6(anchor * float64(width))})

@@ -89,6 +89,23 @@ func (t *Thumbnail) Typical() (values []float64) {
 	return values
 }
 
+// Paint returns the thumbnail as a picture. hues has one for each pixel, or none.
+func (t *Thumbnail) Paint(hues []Hue) *image.RGBA {
+	painter := NewPainter(t.Size, t.Typical(), len(hues) > 0)
+	picture := image.NewRGBA(image.Rectangle{Max: t.Size})
+	for i := 3; i < len(picture.Pix); i += 4 {
+		picture.Pix[i] = 255
+	}
+	for y := range t.Size.Y {
+		var rowHues []Hue
+		if len(hues) > 0 {
+			rowHues = hues[y*t.Size.X:]
+		}
+		painter.Row(picture.Pix[y*picture.Stride:], 4, y, t.Row(y), rowHues)
+	}
+	return picture
+}
+
 // Sample returns sample x of a row, or NaN if it is not finite.
 func Sample(row []byte, x int, format grey.Format) (v float64) {
 	switch format {

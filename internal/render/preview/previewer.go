@@ -25,6 +25,8 @@ type Previewer struct {
 	// filling is nil unless the current frame is to be pictured.
 	filling *reducedFrame
 	due     time.Time
+	// diagnosed outlasts its frame, since a fast source diagnoses only some.
+	diagnosed diagnosed
 }
 
 // New returns a Previewer that leaves at least the interval between two pictures, and makes none if that is 0.
@@ -53,8 +55,12 @@ func (p *Previewer) Begin(frame framesource.Frame) (grey.Frame, func(*analysis.M
 }
 
 // End hands an analysed frame to Run.
-func (p *Previewer) End(outcome *analysis.Result, _ *result.Record) error {
+func (p *Previewer) End(outcome *analysis.Result, record *result.Record) error {
+	if p.interval != 0 && outcome != nil && outcome.Diagnosis != nil {
+		p.diagnosed.set(*record, outcome.Diagnosis.Spectrum)
+	}
 	if p.filling != nil && outcome != nil {
+		p.filling.diagnosed.set(p.diagnosed.record, p.diagnosed.spectrum)
 		p.latest <- p.filling
 	} else if p.filling != nil {
 		p.spare <- p.filling
@@ -79,5 +85,7 @@ func (p *Previewer) Run(ctx context.Context, deliver func(message.Pictures)) {
 
 func (p *Previewer) paint(reduced *reducedFrame) message.Pictures {
 	defer func() { p.spare <- reduced }()
-	return message.Pictures{Preview: reduced.preview(), Mask: reduced.mask()}
+	pictures := message.Pictures{Preview: reduced.preview(), Mask: reduced.mask()}
+	pictures.Spectrum, pictures.Diagram = reduced.diagnosed.paint()
+	return pictures
 }

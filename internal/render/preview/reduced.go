@@ -32,6 +32,7 @@ type reducedFrame struct {
 	hues      []overlay.Hue
 	blockHues []overlay.Hue
 	bits      []byte
+	diagnosed diagnosed
 }
 
 func (s *reducedFrame) begin(frame grey.Frame, seq uint64, segmented bool) grey.Frame {
@@ -86,19 +87,12 @@ func appendBits(bits, mask []byte) []byte {
 }
 
 func (s *reducedFrame) preview() []byte {
-	size := s.thumbnail.Size
-	painter := overlay.NewPainter(size, s.thumbnail.Typical(), len(s.hues) > 0)
-	picture := image.NewRGBA(image.Rectangle{Max: size})
-	for y := range size.Y {
-		var hues []overlay.Hue
-		if len(s.hues) > 0 {
-			hues = s.hues[y*size.X:]
-		}
-		// JPEG has no use for the fourth channel.
-		painter.Row(picture.Pix[y*picture.Stride:], 4, y, s.thumbnail.Row(y), hues)
-	}
+	return encodeJPEG(s.thumbnail.Paint(s.hues), jpegQuality)
+}
+
+func encodeJPEG(picture image.Image, quality int) []byte {
 	var file bytes.Buffer
-	jpeg.Encode(&file, picture, &jpeg.Options{Quality: jpegQuality}) // a buffer takes any picture this small
+	jpeg.Encode(&file, picture, &jpeg.Options{Quality: quality}) // a buffer takes any picture this small
 	return file.Bytes()
 }
 

@@ -2,7 +2,7 @@
 
 import {send} from "./daemon.js";
 import {find, instantiate, reconcile, setLook, setText} from "./dom.js";
-import {conditions, duration, titleOf} from "./words.js";
+import {alertTitle, conditions, duration, splitMessage} from "./words.js";
 
 /** @import {Alert, Source} from "./types.js" */
 
@@ -22,7 +22,6 @@ export function showAlerts(card, {name, alerts}) {
  */
 function create(source, kind) {
   const row = instantiate("alert");
-  setText(row, "strong", titleOf(kind));
   find(row, ".acknowledge").addEventListener("click", () => send("acknowledge", {source, kind}));
   find(row, ".unshelve").addEventListener("click", () => send("shelve", {source, kind, seconds: 0}));
   const shelve = find(row, ".shelve", HTMLSelectElement);
@@ -41,12 +40,18 @@ function show(row, alert) {
   const active = alert.condition !== "ok";
   const shelved = alert.shelved_s > 0;
   setLook(row, conditions[active ? alert.condition : "paused"]);
+  setText(row, "strong", alertTitle(alert));
   setText(row, ".since", [
     active && `for ${duration(alert.age_s)}`,
     alert.condition === "acknowledged" && "acknowledged",
     shelved && `shelved for another ${duration(alert.shelved_s)}`,
   ].filter(Boolean).join(" · "));
-  setText(row, ".message", active ? alert.message : "");
+  const [lead, rest] = splitMessage(active ? alert.message : "");
+  setText(row, ".message", lead);
+  setText(row, "details p", rest);
+  find(row, "details").hidden = rest === "";
+  setText(row, ".file", alert.file && `Raised by ${alert.file}`);
+  find(row, ".file").title = alert.file;
   find(row, ".acknowledge").hidden = alert.condition !== "alert";
   find(row, ".shelve").hidden = shelved;
   find(row, ".unshelve").hidden = !shelved;

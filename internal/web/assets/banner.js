@@ -1,7 +1,7 @@
 // The banner, which says from across a room whether all is well.
 
 import {find, setLook, setText} from "./dom.js";
-import {clock, conditions, count, titleOf} from "./words.js";
+import {alertTitle, clock, conditions, count, splitMessage} from "./words.js";
 
 /** @import {Condition, State} from "./types.js" */
 
@@ -21,7 +21,7 @@ function list(names) {
 function alertsIn(state, condition) {
   return state.sources.flatMap(({name, alerts}) =>
     alerts.filter((alert) => alert.condition === condition)
-      .map((alert) => ({title: `${titleOf(alert.kind)} on ${name}`, message: alert.message})));
+      .map((alert) => ({title: `${alertTitle(alert)} on ${name}`, message: splitMessage(alert.message)[0]})));
 }
 
 /**

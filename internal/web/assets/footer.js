@@ -1,7 +1,7 @@
 // The recent events, and the box's own figures.
 
 import {find, instantiate, reconcile, setText} from "./dom.js";
-import {clock, count, duration, titleOf} from "./words.js";
+import {alertTitle, clock, count, duration, splitMessage} from "./words.js";
 
 /** @import {AlertEvent, Health} from "./types.js" */
 
@@ -15,8 +15,10 @@ export function showEvents(events) {
     const time = find(row, "time", HTMLTimeElement);
     time.dateTime ||= new Date(Date.now() - event.age_s * 1000).toISOString();
     setText(row, "time", clock(new Date(time.dateTime)));
-    setText(row, ".what", `${titleOf(event.kind)} ${event.event} on ${event.source}`);
-    setText(row, ".message", ["raised", "cleared"].includes(event.event) ? event.message : "");
+    setText(row, ".what", `${alertTitle(event)} ${event.event} on ${event.source}`);
+    const message = ["raised", "cleared"].includes(event.event) ? event.message : "";
+    setText(row, ".message", (event.file && event.event === "raised" ? `${event.file}: ` : "") + splitMessage(message)[0]);
+    row.title = message;
   });
 }
 

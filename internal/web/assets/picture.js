@@ -1,6 +1,7 @@
-// A source's latest picture, and how old it is.
+// A source's latest picture with its spectrum, and how old they are.
 
 import {address} from "./daemon.js";
+import {showDiagram} from "./diagram.js";
 import {find, setText} from "./dom.js";
 import {duration} from "./words.js";
 
@@ -28,23 +29,42 @@ export function showPicture(card, {name, preview}) {
   }
   // The next picture loads out of sight, so that a failure leaves the last one up.
   const takenAt = Date.now() - preview.age_s * 1000;
-  const image = new Image();
-  const timeout = setTimeout(() => image.removeAttribute("src"), loadTimeoutMs);
+  const query = new URLSearchParams({source: name, stamp: String(preview.stamp)});
   picture.loading = true;
-  image.src = address(`api/preview?${new URLSearchParams({source: name, stamp: String(preview.stamp)})}`);
-  image.decode().then(() => {
-    const old = find(card, ".picture img", HTMLImageElement);
-    image.alt = old.alt;
-    old.replaceWith(image);
+  // The spectrum may have gone since the state was read, which must not hold up the picture.
+  Promise.all([load(`api/preview?${query}`), preview.has_spectrum ? load(`api/spectrum?${query}`).catch(() => null) : null]).then(([image, spectrum]) => {
+    swap(find(card, ".picture img", HTMLImageElement), image);
+    swap(find(card, ".spectrum img", HTMLImageElement), spectrum);
+    showDiagram(card, preview.diagram);
     card.style.setProperty("--shape", String(Math.min(Math.max(image.naturalWidth / image.naturalHeight, 1), 2)));
     Object.assign(picture, {stamp: preview.stamp, takenAt});
     showAge(card, false);
   }, () => {
     // The next poll tries again, and the caption gives the age meanwhile.
   }).finally(() => {
-    clearTimeout(timeout);
     picture.loading = false;
   });
+}
+
+/** @param {string} path */
+async function load(path) {
+  const image = new Image();
+  const timeout = setTimeout(() => image.removeAttribute("src"), loadTimeoutMs);
+  image.src = address(path);
+  await image.decode().finally(() => clearTimeout(timeout));
+  return image;
+}
+
+/**
+ * @param {HTMLImageElement} old
+ * @param {HTMLImageElement?} image
+ */
+function swap(old, image) {
+  old.hidden = true;
+  if (image) {
+    image.alt = old.alt;
+    old.replaceWith(image);
+  }
 }
 
 /**

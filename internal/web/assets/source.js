@@ -3,6 +3,7 @@
 import {showAlerts} from "./alerts.js";
 import {showRose, showScales} from "./charts.js";
 import {send} from "./daemon.js";
+import {showDiagnosis} from "./diagnosis.js";
 import {find, instantiate, setLook, setText} from "./dom.js";
 import {showAge, showPicture} from "./picture.js";
 import {angle, conditions, figure} from "./words.js";
@@ -48,7 +49,10 @@ export function showSource(card, source) {
   find(card, ".pause", HTMLButtonElement).value = source.health?.paused ? "resume" : "pause";
   setText(card, ".pause", source.health?.paused ? "Resume" : "Pause");
   setText(card, ".problem", source.health?.problem ? `Problem: ${source.health.problem}` : "");
+  setText(card, ".profile", source.health?.profile ?? "");
+  setText(card, ".notice", source.health?.notice ?? "");
   showAlerts(card, source);
+  showDiagnosis(card, source);
   showPicture(card, source);
   showFinding(card, source.result);
   showRose(find(card, ".rose"), source.result);
@@ -99,6 +103,6 @@ function showFinding(card, result) {
   setText(card, ".numbers", numbers.filter(Boolean).join(" · "));
   setText(card, ".warnings", result?.warnings ? `Caution: ${result.warnings.join("; ")}` : "");
   const file = result?.file ? result.file + (result.page ? `, page ${result.page}` : "") : "";
-  setText(card, ".file", file);
-  find(card, ".file").title = file;
+  setText(card, ".finding .file", file);
+  find(card, ".finding .file").title = file;
 }

@@ -24,7 +24,8 @@
  * @property {Condition} condition
  * @property {SourceHealth?} health
  * @property {Result?} result
- * @property {{stamp: number, age_s: number}?} preview
+ * @property {Diagnosis?} diagnosis
+ * @property {{stamp: number, age_s: number, has_spectrum: boolean, diagram: Diagram?}?} preview
  * @property {Alert[]} alerts
  *
  * @typedef {object} SourceHealth
@@ -35,6 +36,8 @@
  * @property {number} dropped_frames
  * @property {number} damaged_frames
  * @property {string} [problem]
+ * @property {string} [profile]
+ * @property {string} [notice]
  *
  * @typedef {object} Result
  * @property {string} [file]
@@ -51,12 +54,35 @@
  * @property {string[]} [warnings]
  * @property {{oriented_fraction: number, histogram: number[]?}} [segmentation]
  *
+ * @typedef {{acceptable: boolean?, message?: string, blur: Blur?, findings: Finding[]}} Diagnosis
+ * @typedef {{major_px: number, minor_px: number, angle_deg: number, major_um?: number, minor_um?: number}} Blur
+ * @typedef {{kind: string, message: string}} Finding
+ *
+ * @typedef {object} Diagram
+ * @property {number} width
+ * @property {number} height
+ * @property {Ellipse?} blur
+ * @property {Ellipse?} one_pixel
+ * @property {number} magnification
+ * @property {(Ellipse & {kind: string})[]} marks
+ *
+ * @typedef {{centre: number[], a: number[], b: number[]}} Ellipse
+ *
  * @typedef {{px: number, p: number, strength: number, angle_deg: number}} Scale
- * @typedef {{kind: string, message: string, condition: Condition, age_s: number, shelved_s: number}} Alert
- * @typedef {{id: string, source: string, event: string, kind: string, message: string, age_s: number}} AlertEvent
+ * @typedef {{kind: string, cause: string, file: string, message: string, condition: Condition, age_s: number, shelved_s: number}} Alert
+ * @typedef {{id: string, source: string, event: string, kind: string, cause?: string, file?: string, message: string, age_s: number}} AlertEvent
  *
  * @typedef {{seconds: number, steps: number, sources: {name: string, points: Point[]}[]}} Trends
- * @typedef {{step: number, strength: number?, hurst: number?, brightness: number?, angle_deg: number?, alerting: boolean}} Point
+ *
+ * @typedef {object} Point
+ * @property {number} step
+ * @property {number?} strength
+ * @property {number?} hurst
+ * @property {number?} brightness
+ * @property {number?} angle_deg
+ * @property {number?} blur_major_px
+ * @property {number?} blur_minor_px
+ * @property {boolean} alerting
  *
  * @typedef {{source?: string, kind?: string, seconds?: number}} Command
  * @typedef {{ok: boolean, error?: string, files?: string[]}} Reply

@@ -18,20 +18,31 @@ export const conditions = {
   alert: {word: "Alert", tone: "bad", icon: "bad"},
 };
 
-const kindTitles = new Map([
-  ["anisotropy", "Anisotropy"],
-  ["defocus", "Defocus"],
-  ["stripes", "Stripes"],
-  ["saturation", "Saturation"],
-  ["dark", "Dark image"],
-  ["frozen", "Frozen image"],
-  ["no_frames", "No frames"],
-  ["overload", "Overload"],
-]);
+const kindTitles = new Map([["dark", "Dark image"], ["frozen", "Frozen image"], ["no_frames", "No frames"]]);
 
-/** @param {string} kind of an alert */
+// A longer message is shown by its first sentence where there is little room.
+const shortMessage = 160;
+
+/** @param {string} kind of an alert or a finding */
 export function titleOf(kind) {
-  return kindTitles.get(kind) ?? kind;
+  return kindTitles.get(kind) ?? kind.charAt(0).toUpperCase() + kind.slice(1);
+}
+
+/**
+ * Adds the cause, unless it says the same.
+ * @param {{kind: string, cause?: string}} alert
+ */
+export function alertTitle({kind, cause}) {
+  return titleOf(kind) + (cause && cause !== kind ? ` (${cause})` : "");
+}
+
+/**
+ * @param {string} message
+ * @returns {[lead: string, rest: string]}
+ */
+export function splitMessage(message) {
+  const end = message.length > shortMessage ? message.search(/\. [A-Z]/) : -1;
+  return end < 0 ? [message, ""] : [message.slice(0, end + 1), message.slice(end + 2)];
 }
 
 /** @param {number} seconds */
@@ -53,6 +64,12 @@ export function duration(seconds) {
 /** @param {number} deg */
 export function angle(deg) {
   return `${Math.round(deg) % 180}°`;
+}
+
+/** @param {number} px */
+export function signed(px) {
+  const size = Math.abs(px).toFixed(1);
+  return `${size === "0.0" ? "" : px < 0 ? "−" : "+"}${size} px`;
 }
 
 /**

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"isograin/internal/codec"
+	"isograin/internal/render/diagnosisfile"
 	"isograin/internal/render/mapfiles"
 )
 
@@ -19,7 +20,8 @@ var (
 	// numbered names, such as IM.001 or a DICOM UID, have no extension to lose.
 	numbered = regexp.MustCompile(`.\.\d+$`)
 
-	everyExtra = mapfiles.Extras{Maps: true, Regions: true}
+	// everySuffix ends the name of whatever an earlier run of any command may have left.
+	everySuffix = append(mapfiles.Extras{Maps: true, Regions: true}.Suffixes(), diagnosisfile.Suffix)
 )
 
 // stems gives each input a beginning of its own for the paths of its outputs.
@@ -62,7 +64,7 @@ func (s *stems) plan(inputs []input, report *report) []input {
 		}
 	}
 	for _, path := range dropped {
-		if !s.replaces(path, everyExtra) {
+		if !s.replaces(path, everySuffix) {
 			report.skip(s.files.Name(path), errors.New("it is in the --out folder, and named like an output"))
 		}
 	}
@@ -70,7 +72,7 @@ func (s *stems) plan(inputs []input, report *report) []input {
 }
 
 func (s *stems) isOutput(path string) bool {
-	if _, found := everyExtra.Stem(path); !found {
+	if _, found := cutAnySuffix(path, everySuffix); !found {
 		return false
 	}
 	dir, err := os.Stat(filepath.Dir(path))
@@ -79,9 +81,18 @@ func (s *stems) isOutput(path string) bool {
 }
 
 // replaces reports whether the planned outputs may include path.
-func (s *stems) replaces(path string, extras mapfiles.Extras) bool {
-	stem, found := extras.Stem(filepath.Base(path))
+func (s *stems) replaces(path string, suffixes []string) bool {
+	stem, found := cutAnySuffix(filepath.Base(path), suffixes)
 	return found && s.isOutput(path) && s.uses[strings.ToLower(pageSuffix.ReplaceAllString(stem, ""))] > 0
+}
+
+func cutAnySuffix(path string, suffixes []string) (stem string, found bool) {
+	for _, suffix := range suffixes {
+		if stem, found = strings.CutSuffix(path, suffix); found {
+			break
+		}
+	}
+	return stem, found
 }
 
 // isImage keeps a sidecar file from taking the name of its image.
