@@ -41,7 +41,7 @@ func TestPageShowsASourceAndSteersIt(t *testing.T) {
 	tab.awaitText(".verdict", "Anisotropic at")
 	tab.awaitText(".age", "Live")
 	tab.await(`$(".picture img").naturalWidth > 0 && $$(".scales li").length > 1`, "true")
-	tab.await(`$$(".trend .line").filter((line) => line.getAttribute("d").includes("L")).length`, "4")
+	tab.await(`$$(".trend .line").filter((line) => line.getAttribute("d")?.includes("L")).length`, "6")
 	first := tab.evaluate(`$(".picture img").src`)
 	tab.await(fmt.Sprintf(`$(".picture img").src !== %q`, first), "true")
 

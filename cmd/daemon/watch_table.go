@@ -115,7 +115,7 @@ func (v *fleetView) table(lines []fleetLine) []styledRow {
 	for _, line := range lines {
 		longest = max(longest, columnsOf(line.label))
 	}
-	nameColumns := min(longest, max(v.width-figureColumns, v.width/4, leastNameColumns))
+	nameColumns := min(longest, max(v.width-figureColumns, v.width/6, leastNameColumns))
 	start := func(mark, label, condition string) string {
 		return fmt.Sprintf("%s %s %-12s", mark, fitName(label, nameColumns), condition)
 	}

@@ -76,6 +76,21 @@ func TestWatchShortensALongNameToKeepTheLastColumn(t *testing.T) {
 	}
 }
 
+const watchedSmear = `{"seq":6,"verdict":"undecided","reason":"flat","diagnosis":{"acceptable":false,
+	"blur":{"major_px":2.61,"minor_px":1.1,"angle_deg":31},"findings":[{"kind":"smear"},{"kind":"comb"}]}}`
+
+func TestWatchHoldsTheBlurAndNamesEachFindingOnce(t *testing.T) {
+	fleet, view := watchedFleet(2, "box-%d"), &fleetView{width: 80, height: 24}
+	fleet.Put("isograin/box-0/cam/result", []byte(watchedSmear))
+	fleet.Put("isograin/box-0/cam/result", []byte(watchedResult))
+	fleet.Put("isograin/box-0/cam/alert/stripes", []byte(`{"active":true,"cause":"comb"}`))
+	fleet.Put("isograin/box-1/cam/result", []byte(`{"verdict":"isotropic","diagnosis":{"acceptable":null,"blur":null}}`))
+	want := regexp.MustCompile(`box-0/cam .* 0.50 +2.6×1.1 .*\n +ALERT stripes \(comb\) \| found: smear\n.*box-1/cam .*isotropic +\? `)
+	if screen := view.screenOf(fleet); !want.MatchString(screen) {
+		t.Error(screen)
+	}
+}
+
 // putHostile puts text that would steer a terminal into every field that is shown.
 func putHostile(fleet *latest.Store) {
 	const hostile = "\x1b]0;x\a\x1b[2J\r\n\u009b31m\u202e\t顕微鏡e\u0301"
@@ -84,9 +99,9 @@ func putHostile(fleet *latest.Store) {
 	for topic, body := range map[string]string{
 		"health":                      `{"schema":1,"backlog":{"problem":@},"sources":[{"name":@,"problem":@,"fps":1e300}]}`,
 		hostile + "/result":           `{"verdict":@,"reason":@,"file":@,"alerts":[@],"strength":-1e300}`,
-		"a/result":                    `{"verdict":"anisotropic","method":@,"p":1,"angle_deg":1e308,"angle_ci_deg":1,"warnings":[@]}`,
-		hostile + "/alert/" + hostile: `{"active":true,"message":@}`,
-		hostile + "/event":            `{"event":@,"kind":@,"message":@}`,
+		"a/result":                    `{"verdict":"anisotropic","method":@,"p":1,"angle_deg":1e308,"angle_ci_deg":1,"warnings":[@],"diagnosis":{"blur":{"major_px":1e300},"findings":[{"kind":@}]}}`,
+		hostile + "/alert/" + hostile: `{"active":true,"cause":"\u001b","file":@,"message":@}`,
+		hostile + "/event":            `{"event":@,"kind":@,"cause":"\u001b","message":@}`,
 	} {
 		fleet.Put(box+topic, []byte(strings.ReplaceAll(body, "@", string(text))))
 	}
@@ -122,7 +137,10 @@ func TestWatchLines(t *testing.T) {
 	for _, c := range [][3]string{
 		{"status", "online", "box: online"},
 		{"cam/result", watchedResult, "box/cam #7: anisotropic at 30.0° ± 2.0° (strength 0.50, p = 1e-09)"},
-		{"cam/alert/dark", `{"active":true,"message":"Too dark."}`, "box/cam: ALERT dark: Too dark."},
+		{"cam/result", watchedSmear, "box/cam #6: undecided (flat); found: smear, comb; blur 2.6 × 1.1 px along 31.0°"},
+		{"cam/alert/stripes", `{"active":true,"cause":"comb","file":"a.tif"}`, "box/cam: ALERT stripes (comb) in a.tif"},
+		{"cam/alert/stripes", `{"active":true,"cause":"ripple"}`, "box/cam: ALERT stripes (ripple)"},
+		{"cam/alert/dark", `{"active":true,"cause":"dark","message":"Too dark."}`, "box/cam: ALERT dark: Too dark."},
 		{"cam/alert/dark", `{"active":true,"acknowledged":true}`, "box/cam: dark acknowledged"},
 		{"cam/alert/dark", `{"active":false,"message":"Fine."}`, "box/cam: dark clear"},
 	} {

@@ -14,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
 	"isograin/internal/history/latest"
+	"isograin/internal/message"
 	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )
@@ -191,6 +192,42 @@ func TestMetrics(t *testing.T) {
 		t.Error("a source without a result has a strength")
 	}
 	if problems, err := promlint.New(strings.NewReader(text)).Lint(); err != nil || len(problems) > 0 {
+		t.Errorf("lint: %v, %v", problems, err)
+	}
+}
+
+func TestTheDiagnosisOutlastsResultsWithoutOne(t *testing.T) {
+	r := newRig(Settings{})
+	for _, diagnosis := range []string{
+		`{"acceptable":false,"findings":[{"kind":"comb"},{"kind":"smear"}]}`,
+		`{"acceptable":false,"blur":{"major_px":3,"minor_px":1,"major_um":6,"minor_um":2},"findings":[{"kind":"smear","message":"Stigmate."}]}`,
+		`null`,
+	} {
+		r.Latest.Put("isograin/box/cam/result", []byte(`{"verdict":"isotropic","diagnosis":`+diagnosis+`}`))
+	}
+	r.Latest.Put("isograin/box/idle/result", []byte(`{"verdict":"isotropic","diagnosis":{"acceptable":null,"blur":null}}`))
+	r.Latest.Sink("box").Pictures("cam", message.Pictures{Spectrum: []byte("waves"), Diagram: &message.Diagram{Magnification: 30}})
+	for path, wanted := range map[string][]string{
+		"/api/state":               {`"message":"Stigmate."`, `"has_spectrum":true`, `"magnification":30`},
+		"/api/spectrum?source=cam": {"waves"},
+		"/api/trends?seconds=3600": {`"blur_major_px":3,"blur_minor_px":1`},
+		"/metrics": {
+			`blur_major_pixels{source="cam"} 3`, `blur_minor_meters{source="cam"} 2e-06`, `acceptable{source="cam"} 0`,
+			`finding{kind="smear",source="cam"} 1`, `finding{kind="comb",source="cam"} 0`, `diagnosed_frames_total{source="cam"} 2`,
+			`findings_total{kind="smear",source="cam"} 2`, `findings_total{kind="comb",source="cam"} 1`,
+		},
+	} {
+		for _, want := range wanted {
+			if body := r.get(path).Body.String(); !strings.Contains(body, want) {
+				t.Errorf("%s lacks %s", path, want)
+			}
+		}
+	}
+	metrics := r.get("/metrics").Body.String()
+	if strings.Contains(metrics, `acceptable{source="idle"}`) || strings.Contains(metrics, `_pixels{source="idle"}`) {
+		t.Error("a frame that cannot be judged has a judgement or a blur")
+	}
+	if problems, err := promlint.New(strings.NewReader(metrics)).Lint(); err != nil || len(problems) > 0 {
 		t.Errorf("lint: %v, %v", problems, err)
 	}
 }

@@ -1,11 +1,16 @@
 package homeassistant
 
 import (
+	"bytes"
 	"encoding/json"
+	"os/exec"
 	"regexp"
 	"testing"
 
+	"isograin/analysis"
+	"isograin/grey"
 	"isograin/internal/message/payload"
+	"isograin/internal/message/result"
 	"isograin/internal/testkit"
 )
 
@@ -46,6 +51,36 @@ func TestEveryPairOfNamesGetsAValidTopicOfItsOwn(t *testing.T) {
 				t.Errorf("%q and %q give %s", device, source, topic)
 			}
 			seen[topic] = true
+		}
+	}
+}
+
+// renderScript fills in the templates for one result, with Home Assistant's engine.
+const renderScript = `
+import json, sys, jinja2, jinja2.sandbox
+engine = jinja2.sandbox.ImmutableSandboxedEnvironment(undefined=jinja2.StrictUndefined)
+parts = json.load(sys.stdin)["components"]
+print([engine.from_string(parts[key]["value_template"]).render(value_json=json.loads(sys.argv[1]))
+       for key in ("blur_major_px", "blur_minor_px", "finding_smear", "finding_comb")])
+`
+
+func TestTheDiagnosisSensorsCopeWithEveryResult(t *testing.T) {
+	if exec.Command("python3", "-c", "import jinja2").Run() != nil {
+		t.Skip("install python3-jinja2")
+	}
+	_, discovery := Discovery("ha", "box", "cam0", nil)
+	for diagnosis, want := range map[*analysis.Diagnosis]string{
+		nil: "['', '', '', '']",
+		{}:  "['None', 'None', 'None', 'None']",
+		{Judged: true, Blur: &analysis.Blur{MajorPx: 2.5}}:                  "['2.5', '0', 'OFF', 'OFF']",
+		{Judged: true, Findings: []analysis.Finding{{Kind: analysis.Comb}}}: "['None', 'None', 'OFF', 'ON']",
+	} {
+		record, err := json.Marshal(result.New(grey.Frame{}, &analysis.Result{Diagnosis: diagnosis}))
+		testkit.Must(t, err)
+		render := exec.Command("python3", "-c", renderScript, string(record))
+		render.Stdin = bytes.NewReader(discovery)
+		if got, err := render.CombinedOutput(); string(got) != want+"\n" {
+			t.Errorf("%s gives %s, %v", record, got, err)
 		}
 	}
 }

@@ -84,7 +84,7 @@ func marksOf(f result.Finding, blur *result.Blur, aspect float64) []message.Elli
 	case kind == analysis.Streaks:
 		return []message.Ellipse{ellipse(peakRadius, bandRadius, f.AngleDeg)}
 	case kind == analysis.Smear && blur != nil:
-		reach := func(px float64) float64 { return min(tenthCycles/px, bandRadius) }
+		reach := func(px float64) float64 { return min(tenthCycles/px+peakRadius/2, bandRadius) }
 		return []message.Ellipse{stretched(ellipse(reach(blur.MajorPx), reach(blur.MinorPx), blur.AngleDeg), 1/aspect)}
 	}
 	return nil

@@ -145,3 +145,27 @@ func TestPicturesKeepTheirRateAndNeverHoldUpTheAnalysis(t *testing.T) {
 		}
 	})
 }
+
+func TestAnUndiagnosedFrameIsPicturedWithTheLastDiagnosis(t *testing.T) {
+	p := New(time.Second, false)
+	show := func(diagnosis *analysis.Diagnosis) message.Pictures {
+		frame, _, _ := p.Begin(framesource.Frame{Frame: grey.Frame{Width: 9, Height: 9, Format: grey.Uint8, Pixels: strings.NewReader("")}})
+		outcome := &analysis.Result{Diagnosis: diagnosis}
+		testkit.Must(t, p.End(outcome, new(result.New(frame, outcome))))
+		return p.paint(<-p.latest)
+	}
+	plain := show(nil)
+	if plain.Diagram != nil || plain.Spectrum != nil {
+		t.Errorf("before any diagnosis: %+v", plain)
+	}
+	spectrum := analysis.Spectrum{Side: 2, LogPower: []float32{0, 1, 2, 3}}
+	diagnosed := show(&analysis.Diagnosis{Judged: true, Blur: &analysis.Blur{MajorPx: 2, MinorPx: 1}, Spectrum: spectrum})
+	clear(spectrum.LogPower)
+	later := show(nil)
+	if later.Diagram == nil || later.Diagram.Blur == nil || later.Spectrum == nil || !bytes.Equal(later.Spectrum, diagnosed.Spectrum) {
+		t.Errorf("after one: %+v", later)
+	}
+	if !bytes.Equal(diagnosed.Preview, plain.Preview) {
+		t.Error("the diagnosis has changed the preview that subscribers get")
+	}
+}

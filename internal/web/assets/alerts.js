@@ -43,6 +43,7 @@ function show(row, alert) {
   setText(row, "strong", alertTitle(alert));
   setText(row, ".since", [
     active && `for ${duration(alert.age_s)}`,
+    alert.file && `raised by ${alert.file}`,
     alert.condition === "acknowledged" && "acknowledged",
     shelved && `shelved for another ${duration(alert.shelved_s)}`,
   ].filter(Boolean).join(" · "));
@@ -50,8 +51,6 @@ function show(row, alert) {
   setText(row, ".message", lead);
   setText(row, "details p", rest);
   find(row, "details").hidden = rest === "";
-  setText(row, ".file", alert.file && `Raised by ${alert.file}`);
-  find(row, ".file").title = alert.file;
   find(row, ".acknowledge").hidden = alert.condition !== "alert";
   find(row, ".shelve").hidden = shelved;
   find(row, ".unshelve").hidden = !shelved;

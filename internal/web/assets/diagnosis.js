@@ -43,7 +43,7 @@ function blurText({major_px, minor_px, angle_deg, major_um, minor_um}) {
     return text;
   }
   const [unit, perUM] = major_um < 1 ? ["nm", 1e3] : major_um < 1000 ? ["µm", 1] : ["mm", 1e-3];
-  return `${text} · ${[major_um, minor_um].map((um) => figure(Number((um * perUM).toPrecision(2)))).join("\u00a0×\u00a0")}\u00a0${unit}`;
+  return `${text} · ${[major_um, minor_um].map((um) => figure(um * perUM)).join("\u00a0×\u00a0")}\u00a0${unit}`;
 }
 
 /**

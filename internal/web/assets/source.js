@@ -103,6 +103,6 @@ function showFinding(card, result) {
   setText(card, ".numbers", numbers.filter(Boolean).join(" · "));
   setText(card, ".warnings", result?.warnings ? `Caution: ${result.warnings.join("; ")}` : "");
   const file = result?.file ? result.file + (result.page ? `, page ${result.page}` : "") : "";
-  setText(card, ".finding .file", file);
-  find(card, ".finding .file").title = file;
+  setText(card, ".file", file);
+  find(card, ".file").title = file;
 }
