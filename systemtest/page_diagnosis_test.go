@@ -11,13 +11,12 @@ import (
 	"isograin/internal/testkit"
 )
 
-// pageFrame is a PGM of a fine texture, which was smeared over a number of pixels along 45° and then spoilt.
+// pageFrame is a PGM of a rough texture, which was smeared over a number of pixels along 45° and then spoilt.
 func pageFrame(smearPx int, spoil func(*simulate.Field)) []byte {
 	const side = 384
 	camera, random := simulate.DefaultCamera(), simulate.NewRand(1, 0)
 	padded := side + smearPx + 2*camera.Margin()
-	cells := simulate.Tissue(padded, padded, 0, 0)(random)
-	sharp := camera.Project(cells)
+	sharp := camera.Project(simulate.Brownian(padded, padded, 0.1)(random))
 	field := simulate.NewField(side, side)
 	for i := range field.Values {
 		for step := range smearPx {

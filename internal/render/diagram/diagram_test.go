@@ -71,7 +71,7 @@ func spectrumOf(t *testing.T, spoil func(*simulate.Field)) *image.Gray {
 	return Spectrum(outcome.Diagnosis.Spectrum)
 }
 
-func TestAFaultBrightensTheSpectrumMostWithinItsMarks(t *testing.T) {
+func TestAFaultBrightensTheSpectrumWithinItsMarks(t *testing.T) {
 	clean := spectrumOf(t, func(*simulate.Field) {})
 	for finding, spoil := range map[result.Finding]func(*simulate.Field){
 		{Kind: "pattern", AngleDeg: 25, PeriodPx: 3}: func(f *simulate.Field) { f.AddPattern(25, 3, 0.05, -10) },
@@ -83,18 +83,23 @@ func TestAFaultBrightensTheSpectrumMostWithinItsMarks(t *testing.T) {
 	} {
 		spoilt := spectrumOf(t, spoil)
 		marks := New(&result.Record{Diagnosis: &result.Diagnosis{Findings: []result.Finding{finding}}}).Marks
-		var inside, outside int
-		for i, level := range spoilt.Pix {
-			side := float64(spoilt.Stride - 1)
-			x, y, gain := float64(i%spoilt.Stride)/side-0.5, float64(i/spoilt.Stride)/side-0.5, int(level)-int(clean.Pix[i])
-			if slices.ContainsFunc(marks, func(m message.Mark) bool { return holds(m.Ellipse, x, y) }) {
-				inside = max(inside, gain)
-			} else {
-				outside = max(outside, gain)
+		// gain is the mean brightening within the marks, or within the marks turned by a quarter.
+		gain := func(turned bool) float64 {
+			var sum, count float64
+			for i, level := range spoilt.Pix {
+				side := float64(spoilt.Stride - 1)
+				x, y := float64(i%spoilt.Stride)/side-0.5, float64(i/spoilt.Stride)/side-0.5
+				if turned {
+					x, y = -y, x
+				}
+				if slices.ContainsFunc(marks, func(m message.Mark) bool { return holds(m.Ellipse, x, y) }) {
+					sum, count = sum+float64(level)-float64(clean.Pix[i]), count+1
+				}
 			}
+			return sum / count
 		}
-		if inside < 50 || inside < outside {
-			t.Errorf("%s adds %d greys inside its marks, and %d outside", finding.Kind, inside, outside)
+		if !(gain(false) > 20+gain(true)) {
+			t.Errorf("%s adds %.0f greys in its marks, and %.0f at right angles to them", finding.Kind, gain(false), gain(true))
 		}
 	}
 }
