@@ -28,9 +28,8 @@ const (
 
 // fit is the model at some parameters.
 type fit struct {
-	at vector
-	// disc says that the round blur is a disc, and not a Gaussian.
-	disc bool
+	at   vector
+	form form
 	equations
 }
 
@@ -39,7 +38,7 @@ type fitter struct{ best, current, trial fit }
 
 // run returns the best fit.
 func (f *fitter) run(o *observations) *fit {
-	f.descend(o, o.start(vector{round: 1}), false)
+	f.descend(o, vector{round: 1}, gaussian)
 	f.best = f.current
 	first := f.best.at
 	if first[slope] > sharpSlope && first[round]+2*first.smear() < sharpVariance {
@@ -47,15 +46,16 @@ func (f *fitter) run(o *observations) *fit {
 	}
 	needed := f.best.cost - leastLead*max(f.best.cost-perfectCost*float64(o.count), 0)
 	stretch := rivalSize * rivalSize / 2 / first.smear()
-	for _, disc := range [...]bool{false, true} {
+	for _, form := range [...]form{gaussian, disc} {
 		from := vector{round: opticsVariance, smearCos: stretch * first[smearCos], smearSin: stretch * first[smearSin]}
-		if disc {
+		if form == disc {
 			from = vector{round: rivalSize * rivalSize}
 		}
-		f.descend(o, o.start(from), disc)
+		f.descend(o, from, form)
 		v := &f.current.at
-		plausible := v.crossing() < mostCrossing && 2*v.smear()*o.leastKK < mostHidden
-		if disc {
+		along, _ := v.alignment()
+		plausible := -along < mostCrossing && 2*v.smear()*o.leastKK < mostHidden
+		if form == disc {
 			plausible = plausible && v[slope] < flattestSlope && v[round]*o.leastKK < mostHidden/3
 		}
 		if plausible && f.current.cost < needed {
@@ -65,9 +65,17 @@ func (f *fitter) run(o *observations) *fit {
 	return &f.best
 }
 
+// asFibres fits the best smear again, as fibres of the specimen.
+func (f *fitter) asFibres(o *observations) *fit {
+	v := &f.best.at
+	stretch := max(rivalSize*rivalSize/2/v.smear(), 1)
+	f.descend(o, vector{round: max(v[round], 0), smearCos: stretch * v[smearCos], smearSin: stretch * v[smearSin]}, fibres)
+	return &f.current
+}
+
 // start returns a round blur of that size, with the gain that suits the points it leaves visible.
-func (o *observations) start(v vector) vector {
-	v[slope] = usualSlope
+func (o *observations) start(v vector, form form) vector {
+	v[slope] = form.usualSlope()
 	c := v.smear()
 	var sum, weights float64
 	for level := range o.levels {
@@ -75,7 +83,7 @@ func (o *observations) start(v vector) vector {
 			p := &o.levels[level].points[i]
 			if q := p.kk * (v[round] + c + v[smearCos]*p.cos2 + v[smearSin]*p.sin2); q < 3 {
 				weight := p.share*p.share + 1e-6
-				sum, weights = sum+weight*(p.logPower-usualSlope*p.logK+q-(1-p.share)), weights+weight
+				sum, weights = sum+weight*(p.logPower-v[slope]*p.logK+q-(1-p.share)), weights+weight
 			}
 		}
 	}
@@ -85,10 +93,10 @@ func (o *observations) start(v vector) vector {
 	return v
 }
 
-func (f *fitter) descend(o *observations, from vector, disc bool) {
+func (f *fitter) descend(o *observations, from vector, form form) {
 	current, trial := &f.current, &f.trial
-	current.at, current.disc, trial.disc = from, disc, disc
-	current.evaluate(&current.at, disc, o)
+	current.at, current.form, trial.form = o.start(from, form), form, form
+	current.evaluate(&current.at, form, o)
 	damping := 1e-3
 	for range maxSteps {
 		trial.normal, trial.at = current.normal, current.gradient
@@ -102,7 +110,7 @@ func (f *fitter) descend(o *observations, from vector, disc bool) {
 		for i, v := range current.at {
 			trial.at[i] += v
 		}
-		trial.evaluate(&trial.at, disc, o)
+		trial.evaluate(&trial.at, form, o)
 		gain := current.cost - trial.cost
 		if !(gain > 0) {
 			damping = max(10*damping, 0.01)

@@ -2,13 +2,12 @@ package blur
 
 import "math"
 
-// The model of the power at the frequency k, in radians a pixel width, and the direction θ is
+// The parameters. The model of the power at the frequency k, in radians a pixel width, and the direction θ is
 //
-//	exp(gain + slope·log k + a(θ)) · exp(−round·k²) · smear(q) + exp(noise)·N(k, θ)
+//	exp(gain + slope·log k + a(θ)) · exp(−round·k²) · flatTopped(k²·(|c| + c₁ cos 2θ + c₂ sin 2θ)) + exp(noise)·N(k, θ)
 //
-// The first factor is the specimen, whose direction a(θ) is the same at every scale. The next two are the
-// instrument, with q = k²·(|c| + c₁ cos 2θ + c₂ sin 2θ). Each level has its own gain and noise,
-// as its tiles are placed and weighted differently.
+// The first factor is the specimen. Its direction a(θ), of two- and fourfold terms, is the same at every scale. The next
+// two are the round blur and the smear. Each level has its own gain and noise, as its tiles are placed and weighted differently.
 const (
 	round = iota
 	smearCos
@@ -18,34 +17,53 @@ const (
 	sin2
 	cos4
 	sin4
+	// common counts those that all levels share.
 	common
 	firstGain  = common
 	firstNoise = firstGain + maxLevels
 	parameters = firstNoise + maxLevels
 )
 
-// These were chosen on the tuning set of docs/diagnosis.md. Halving or doubling any
-// one of them changes the share of smears that are found by a point or two.
+// Chosen on the tuning set of docs/diagnosis.md.
 const (
-	// The usual slope lies between that of a rough surface, −2, and of sharp edges, −3.
-	usualSlope = -2.5
-	// The priors' standard deviations.
+	// The usual slope lies between that of a rough surface, −2, and of sharp edges, −3. Few specimens are much steeper.
+	usualSlope    = -2.5
+	steepestSlope = -3.2
+	// The priors' standard deviations. A negative round blur is a sharpened picture.
 	slopeSpread     = 0.25
+	steeperSpread   = 0.1
 	twofoldSpread   = 0.2
 	fourfoldSpread  = 0.12
 	gainStepSpread  = 0.25
 	noiseSpread     = 0.3
 	sharpenedSpread = 0.1
-	// Motion and an astigmatic probe are flat-topped, so smear(q) = exp(−q − flatTop·q²) + sidelobes/(1 + q).
-	flatTop        = 0.1
-	sidelobes      = 0.17
-	discLobes      = 0.2
-	opticsVariance = 0.5
-	steepestSlope  = -3.2
-	steeperSpread  = 0.1
 	// Residuals count as if from Student's t with this freedom, so that a lattice's peaks do little harm.
 	freedom = 10.0
+	// opticsVariance is that of a sharp picture, in square pixels.
+	opticsVariance = 0.5
+	// Aligned fibres stray by about fibreScatter radians, and have a flatter spectrum.
+	fibreScatter = 0.2
+	fibreSlope   = -1.5
 )
+
+// form is a variant of the model.
+type form int
+
+const (
+	// In gaussian, the round blur is a Gaussian.
+	gaussian form = iota
+	// In disc, it is a disc, after optics of opticsVariance.
+	disc
+	// In fibres, the smear is the specimen's: its direction varies by fibreScatter radians.
+	fibres
+)
+
+func (f form) usualSlope() float64 {
+	if f == fibres {
+		return fibreSlope
+	}
+	return usualSlope
+}
 
 type vector [parameters]float64
 
@@ -54,132 +72,29 @@ func (v *vector) smear() float64 {
 	return math.Sqrt(v[smearCos]*v[smearCos] + v[smearSin]*v[smearSin] + 1e-6)
 }
 
-// crossing says how strongly the specimen's own direction runs across the smear. It is 0 if it runs along.
-func (v *vector) crossing() float64 {
-	return max(v[cos2]*v[smearCos]+v[sin2]*v[smearSin], 0) / v.smear()
+// alignment returns the specimen's twofold and fourfold terms in the smear's frame. They are positive if it runs along the smear.
+func (v *vector) alignment() (twofold, fourfold float64) {
+	cos, sin := v[smearCos]/v.smear(), v[smearSin]/v.smear()
+	return -v[cos2]*cos - v[sin2]*sin, v[cos4]*(cos*cos-sin*sin) + v[sin4]*2*sin*cos
 }
 
-// equations are the normal equations at some parameters, in a lower triangle.
-type equations struct {
-	cost     float64
-	normal   [parameters * parameters]float64
-	gradient vector
-}
-
-// evaluate sets e for the model v of the observations.
-func (e *equations) evaluate(v *vector, disc bool, o *observations) {
-	*e = equations{}
-	for level := range o.levels {
-		e.addLevel(v, disc, level, &o.levels[level])
-	}
-	e.addPrior(slope, usualSlope-v[slope], slopeSpread)
-	if v[slope] < steepestSlope {
-		e.addPrior(slope, steepestSlope-v[slope], steeperSpread)
-	}
-	for i := range 2 {
-		e.addPrior(cos2+i, -v[cos2+i], twofoldSpread)
-		e.addPrior(cos4+i, -v[cos4+i], fourfoldSpread)
-	}
-	// Beyond this nothing can be measured. It only keeps the equations solvable.
-	const vague = 1e4
-	for _, i := range [...]int{round, smearCos, smearSin, firstGain} {
-		e.addPrior(i, -v[i], vague)
-	}
-	if v[round] < 0 {
-		e.addPrior(round, -v[round], sharpenedSpread)
-	}
-	for level := range maxLevels {
-		e.addPrior(firstNoise+level, -v[firstNoise+level], noiseSpread)
-	}
-	for i := firstGain + 1; i < firstNoise; i++ {
-		const weight = 1 / (gainStepSpread * gainStepSpread)
-		step := v[i] - v[i-1]
-		e.addPrior(i, -step, gainStepSpread)
-		e.gradient[i-1] += weight * step
-		e.normal[(i-1)*parameters+i-1] += weight
-		e.normal[i*parameters+i-1] -= weight
-	}
-}
-
-func (e *equations) addPrior(i int, residual, spread float64) {
-	weight := 1 / (spread * spread)
-	e.cost += weight * residual * residual
-	e.gradient[i] += weight * residual
-	e.normal[i*parameters+i] += weight
-}
-
-func (e *equations) addLevel(v *vector, disc bool, level int, l *levelPoints) {
-	// The tiles' window blurs the spectrum, which shortens the blur and lowers a smear's narrow band.
-	c := v.smear()
-	shortRound := 1 / (1 + 2*l.windowVariance*max(v[round], 0))
-	gain, noiseFactor := v[firstGain+level], math.Exp(v[firstNoise+level])
-	unitCos, unitSin := v[smearCos]/c, v[smearSin]/c
-
-	// The local parameters are the common ones, the gain and the noise; a last row is for the gradient.
-	const local = common + 2
-	var sums [local + 1][local]float64
-	likelihood := 1.0
-	for i := range l.points {
-		p := &l.points[i]
-		short := 1 / (1 + 4*p.width*c)
-		kk := p.kk * short
-		q := kk * (c + v[smearCos]*p.cos2 + v[smearSin]*p.sin2)
-		smear, byQ := flatTopped(q, sidelobes, false)
-		r := p.kk * v[round] * shortRound
-		defocus, byR, gaussian := 1.0, -1.0, r
-		if disc {
-			defocus, byR = flatTopped(r, discLobes, true)
-			gaussian = p.kk * opticsVariance
-		}
-		signal := smear * defocus * math.Sqrt(short) * math.Exp(gain+v[slope]*p.logK+v[cos2]*p.cos2+v[sin2]*p.sin2+v[cos4]*p.cos4+v[sin4]*p.sin4-p.kk*l.binVariance-gaussian)
-		total := signal + p.noise*noiseFactor
-		share, residual := signal/total, p.logPower-math.Log(total)
-		excess := 1 + residual*residual*p.weight*(1/freedom)
-		if likelihood *= excess; likelihood > 1e100 {
-			e.cost, likelihood = e.cost+(freedom+1)*math.Log(likelihood), 1
-		}
-
-		byQ *= share
-		byC := byQ*kk - (byQ*q*4+share*2)*p.width*short
-		j := [local + 1]float64{
-			share * byR * p.kk * shortRound * shortRound, byQ*kk*p.cos2 + byC*unitCos, byQ*kk*p.sin2 + byC*unitSin,
-			share * p.logK, share * p.cos2, share * p.sin2, share * p.cos4, share * p.sin4, share, 1 - share, residual,
-		}
-		weight := p.weight * ((freedom + 1) / freedom) / excess
-		for a := range sums {
-			s, w := &sums[a], weight*j[a]
-			s[0], s[1], s[2], s[3], s[4] = s[0]+w*j[0], s[1]+w*j[1], s[2]+w*j[2], s[3]+w*j[3], s[4]+w*j[4]
-			if a >= 5 {
-				s[5], s[6], s[7], s[8], s[9] = s[5]+w*j[5], s[6]+w*j[6], s[7]+w*j[7], s[8]+w*j[8], s[9]+w*j[9]
-			}
-		}
-	}
-	e.cost += (freedom + 1) * math.Log(likelihood)
-	index := [local]int{round, smearCos, smearSin, slope, cos2, sin2, cos4, sin4, firstGain + level, firstNoise + level}
-	for a, row := range index {
-		e.gradient[row] += sums[local][a]
-		for b, column := range index[:a+1] {
-			e.normal[row*parameters+column] += sums[a][b]
-		}
-	}
-}
-
-// flatTopped returns the share of the power that a line or a disc passes, with its sidelobes
-// averaged, and the derivative of its logarithm. q is the variance times k².
-func flatTopped(q, lobes float64, disc bool) (share, derivative float64) {
+// flatTopped returns the share of the power that a line or a disc passes, and the derivative of its logarithm.
+// q is the variance times k². The central lobe of either is near exp(−q − q²/10). The
+// sidelobes average 1/(6q) for a line, and about 0.2/q^1.5 for a disc.
+func flatTopped(q float64, isDisc bool) (share, derivative float64) {
 	if q <= 0 {
 		return 1, -1
 	}
 	fall := 1 / (1 + q)
-	lobes *= fall * fall
-	exponent := 2.0
-	if disc {
-		lobes, exponent = lobes*math.Sqrt(fall), 2.5
+	lobes, exponent := fall*fall/6, 2.0
+	if isDisc {
+		lobes, exponent = 0.2*fall*fall*math.Sqrt(fall), 2.5
 	}
 	share, derivative = lobes*q, lobes*(1-exponent*q*fall)
-	if q < 8 {
-		core := math.Exp(-q - flatTop*q*q)
-		share, derivative = share+core, derivative-core*(1+2*flatTop*q)
+	const coreReach = 8
+	if q < coreReach {
+		core := math.Exp(-q - q*q/10)
+		share, derivative = share+core, derivative-core*(1+q/5)
 	}
 	return share, derivative / share
 }
