@@ -79,6 +79,16 @@ func TestPageDrawsTheDiagnosisOfEachFile(t *testing.T) {
 	tab.checkErrorsAndRequests(box.page)
 }
 
+func TestPageKeepsAPassingFindingLongEnoughToRead(t *testing.T) {
+	t.Parallel()
+	box := startPageDaemon(t, "[[source]]\nname = 'cam'\nkind = 'simulator'\nscene = 'cells'\nwidth = 256\nheight = 256\nfps = 5\n"+
+		"faults = ['comb']\nfault_every = 20\nfault_frames = 10\n")
+	tab := openChromium(t, box.url(), 320, 640)
+	tab.await(`$(".judgement")?.innerText + ": " + $(".findings")?.innerText`, "No finding: Comb, a moment ago")
+	tab.await("document.documentElement.scrollWidth <= 320", "true")
+	tab.checkErrorsAndRequests(box.page)
+}
+
 func TestPageShowsNoDiagnosisWhereItIsOff(t *testing.T) {
 	t.Parallel()
 	box := startPageDaemon(t, pageFibres+"diagnose = false\n")

@@ -80,7 +80,7 @@ func drawSheet(record *result.Record, picture *image.RGBA, spectrum analysis.Spe
 }
 
 func headingOf(record *result.Record, large, usual pen) []paragraph {
-	judgement, ink := "No smear or stripes", good
+	judgement, ink := "No finding", good
 	if d := record.Diagnosis; d.Acceptable == nil {
 		judgement, ink = "Cannot tell", calm
 	} else if !*d.Acceptable {

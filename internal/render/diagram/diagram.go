@@ -81,7 +81,7 @@ func marksOf(f result.Finding, blur *result.Blur, aspect float64) []message.Elli
 	// What differs at random from line to line has all frequencies across the scan.
 	case kind == analysis.Jitter:
 		return []message.Ellipse{ellipse(3*peakRadius, bandRadius, f.AngleDeg)}
-	case kind == analysis.Streaks:
+	case kind == analysis.Streaks || kind == analysis.Pattern:
 		return []message.Ellipse{ellipse(peakRadius, bandRadius, f.AngleDeg)}
 	case kind == analysis.Smear && blur != nil:
 		reach := func(px float64) float64 { return min(tenthCycles/px+peakRadius/2, bandRadius) }

@@ -78,6 +78,15 @@ func TestAFaultBrightensTheSpectrumWithinItsMarks(t *testing.T) {
 		{Kind: "ripple", PeriodPx: 3}: func(f *simulate.Field) {
 			f.ShiftRows(func(y int) float64 { return math.Sin(2*math.Pi*float64(y)/3) / 2 })
 		},
+		{Kind: "pattern"}: func(f *simulate.Field) {
+			random := simulate.NewRand(3, 0)
+			for y := range f.Height {
+				offset := float32(random.NormFloat64())
+				for x := range f.Row(y) {
+					f.Row(y)[x] += offset
+				}
+			}
+		},
 		{Kind: "comb"}:    func(f *simulate.Field) { f.ShiftRows(func(y int) float64 { return float64(y % 2) }) },
 		{Kind: "streaks"}: func(f *simulate.Field) { f.AddStreaks(3, simulate.NewRand(2, 0)) },
 	} {

@@ -28,7 +28,7 @@ export function showDiagnosis(card, {diagnosis, result}) {
   const {acceptable, blur, findings} = diagnosis;
   find(card, ".diagnosis").dataset.tone = acceptable === null ? "calm" : acceptable ? "good" : "warn";
   const kinds = findings.map((finding) => finding.kind).sort().join(", ");
-  setText(card, ".judgement", acceptable === null ? "Cannot tell" : acceptable ? "No smear or stripes" : titleOf(kinds));
+  setText(card, ".judgement", acceptable === null ? "Cannot tell" : acceptable ? "No finding" : titleOf(kinds));
   setText(card, ".blur-size", blur ? blurText(blur) : "The blur cannot be measured");
   setText(card, ".cannot-tell", diagnosis.message ?? "");
   showParts(find(card, ".parts"), diagnosis);
