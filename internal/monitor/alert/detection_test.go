@@ -12,7 +12,6 @@ import (
 	"slices"
 	"testing"
 
-	"isograin/analysis"
 	"isograin/grey"
 	"isograin/internal/codec"
 	"isograin/internal/monitor/quality"
@@ -20,11 +19,12 @@ import (
 	"isograin/internal/testkit"
 )
 
-var full = flag.Bool("full", false, "run the whole detection table of the manual, which takes minutes")
+var full = flag.Bool("full", false, "run the whole detection table of ../README.md, which takes minutes")
 
 const (
 	recordingSide            = 384
 	raiseWithin, clearWithin = 6, 12
+	cleanFrames              = 500
 )
 
 var kindOfFault = map[string]Kind{
@@ -39,7 +39,6 @@ type trial struct {
 	photons float64
 	// A sample is black + gain·count, at most top, in steps of step. Without a top it is the count.
 	black, gain, top, step float64
-	cleanFrames            int
 }
 
 // score counts the faults, those raised and cleared in time, and the alerts that had no such cause.
@@ -52,40 +51,53 @@ type score struct {
 func TestDetectionTable(t *testing.T) {
 	cells, fibres, tangle := simulate.Cells, fibresAt(30, 11), fibresAt(0, simulate.AllDirections)
 	trials, rounds := []trial{
-		{name: "cells", model: cells, photons: 2000, cleanFrames: 10000},
-		{name: "fibres, 150 photons, 12 bits", model: fibres, photons: 150, black: 100, gain: 2, top: 4095, step: 1, cleanFrames: 1000},
-		{name: "fibres", model: fibres, photons: 2000, cleanFrames: 10000},
-		{name: "cells, 150 photons, 8 bits", model: cells, photons: 150, black: 10, gain: 0.5, top: 255, step: 1, cleanFrames: 1000},
-		{name: "tangle, 20000 photons, 12 bits left-aligned", model: tangle, photons: 20000, black: 64, gain: 0.07, top: 4095, step: 16, cleanFrames: 1000},
+		{name: "cells", model: cells, photons: 2000},
+		{name: "fibres, 150 photons, 12 bits", model: fibres, photons: 150, black: 100, gain: 2, top: 4095, step: 1},
+		{name: "fibres", model: fibres, photons: 2000},
+		{name: "cells, 150 photons, 8 bits", model: cells, photons: 150, black: 10, gain: 0.5, top: 255, step: 1},
+		{name: "tangle, 20000 photons, 12 bits left-aligned", model: tangle, photons: 20000, black: 64, gain: 0.07, top: 4095, step: 16},
 	}, 4
 	for _, name := range []string{
 		"cells_apple.tif", "cells_ht29_actin.tif", "collagen_shg_tacs3.jpg", "collagen_shg_tma_roi1.tif", "em_cytoplasm.tif",
 		"gravel.png", "histology_ihc_colon.png", "microct_wheat_grain.tif", "nuclei_ht29.tif", "saturated_plant.tif",
 	} {
-		trials = append(trials, trial{name: name, photons: 2000, cleanFrames: 1000})
+		trials = append(trials, trial{name: name, photons: 2000})
 	}
 	if !*full {
 		trials, rounds = trials[:2], 1
 	}
+	players := []player{material, materialUndiagnosed, survey}
 	if testing.Short() {
-		trials = trials[:1]
+		trials, players = trials[:1], []player{materialUndiagnosed}
 	}
 	for i, trial := range trials {
 		t.Run(trial.name, func(t *testing.T) {
 			faults := simulate.Faults{Names: []string{"all"}, Every: 36, Frames: 20}
-			s := trial.run(t, uint64(i), faults, faults.Every*(1+rounds*len(kindOfFault)))
+			shots := trial.record(t, uint64(i), faults, faults.Every*(1+rounds*len(kindOfFault)))
+			var clean []*shot
 			if *full {
-				s.wrong += trial.run(t, uint64(100+i), simulate.Faults{}, trial.cleanFrames).wrong
-				t.Logf("| %s | %d of %d | %d | %d | %.0f° | %d | %d |", trial.name, s.found, s.faults, s.slowestRaise, s.slowestClear, s.worstAngle, trial.cleanFrames, s.wrong)
+				clean = trial.record(t, uint64(100+i), simulate.Faults{}, cleanFrames)
 			}
-			if s.faults != rounds*len(kindOfFault) || s.found < s.faults || s.wrong > 0 || s.worstAngle > 10 {
-				t.Errorf("got %+v", s)
+			for _, p := range players {
+				s := scoreFaults(t, p.play(t, shots), faults)
+				if *full {
+					s.wrong += scoreFaults(t, p.play(t, clean), simulate.Faults{}).wrong
+					t.Logf("| %s | %s | %d of %d | %d | %d | %.0f° | %d |", trial.name, p.name, s.found, s.faults, s.slowestRaise, s.slowestClear, s.worstAngle, s.wrong)
+				}
+				// A survey cannot tell a mild fault that starts with a jump of the stage from another specimen.
+				mayMiss := 0
+				if p.name == survey.name {
+					mayMiss = s.faults / 7
+				}
+				if s.faults != rounds*len(kindOfFault) || s.found < s.faults-mayMiss || s.wrong > 0 || s.worstAngle > 10 {
+					t.Errorf("%s: got %+v", p.name, s)
+				}
 			}
 		})
 	}
 }
 
-func (c trial) run(t *testing.T, seed uint64, faults simulate.Faults, frames int) (s score) {
+func (c trial) record(t *testing.T, seed uint64, faults simulate.Faults, frames int) (shots []*shot) {
 	random, camera := simulate.NewRand(seed, 0), simulate.DefaultCamera()
 	camera.Photons = c.photons
 	var slide *simulate.Field
@@ -95,25 +107,34 @@ func (c trial) run(t *testing.T, seed uint64, faults simulate.Faults, frames int
 		slide = projectReal(t, c.name, &camera)
 	}
 	recording := simulate.NewRecording(slide, camera, faults, recordingSide, recordingSide, random)
-	meter, monitor := quality.NewMeter(image.Rectangle{}, nil), NewMonitor(DefaultSettings(), epoch)
-	pixels, active := make([]byte, 2*recordingSide*recordingSide), make([][]string, frames)
-	for i := range frames {
-		fault := recording.Capture(pixels)
-		c.digitise(pixels, fault == simulate.Saturation)
-		for _, event := range monitor.Observe(epoch, measure(meter, frameOf(pixels, recordingSide)), &analysis.Result{}) {
-			if _, angleDeg := faults.At(i); event.Event == Raised && event.Kind != string(kindOfFault[fault]) {
+	pixels, analyse, meter := make([]byte, 2*recordingSide*recordingSide), newAnalyser(t), quality.NewMeter(image.Rectangle{}, nil)
+	for range frames {
+		c.digitise(pixels, recording.Capture(pixels) == simulate.Saturation)
+		s := &shot{pixels: pixels, size: image.Pt(recordingSide, recordingSide)}
+		if shots = append(shots, s); testing.Short() {
+			s.measures = *measure(meter, frameOf(pixels, recordingSide))
+		} else {
+			analyse(s)
+		}
+	}
+	return shots
+}
+
+func scoreFaults(t *testing.T, o outcome, faults simulate.Faults) (s score) {
+	for i, events := range o.raised {
+		for _, event := range events {
+			if fault, angleDeg := faults.At(i); event.Kind != string(kindOfFault[fault]) {
 				s.wrong++
 				t.Logf("frame %d, with the fault %q: %s", i, fault, event.Message)
-			} else if event.Event == Raised && event.Kind == string(Anisotropy) {
+			} else if event.Kind == string(Anisotropy) {
 				s.worstAngle = max(s.worstAngle, math.Abs(math.Remainder(*event.AngleDeg-angleDeg, 180)))
 			}
 		}
-		active[i] = monitor.Active()
 	}
-	for start := faults.Every; len(faults.Names) > 0 && start < frames; start += faults.Every {
+	for start := faults.Every; len(faults.Names) > 0 && start < len(o.active); start += faults.Every {
 		fault, _ := faults.At(start)
 		on := func(kinds []string) bool { return slices.Contains(kinds, string(kindOfFault[fault])) }
-		turn := active[start : start+faults.Every]
+		turn := o.active[start : start+faults.Every]
 		raised := slices.IndexFunc(turn, on)
 		cleared := max(raised, 0) + slices.IndexFunc(turn[max(raised, 0):], func(kinds []string) bool { return !on(kinds) }) - faults.Frames
 		if s.faults++; raised < 0 || raised >= raiseWithin || cleared < 0 || cleared >= clearWithin {

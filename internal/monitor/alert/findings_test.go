@@ -2,6 +2,7 @@ package alert
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"path/filepath"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"isograin/analysis"
+	"isograin/internal/monitor/quality"
 	"isograin/internal/testkit"
 )
 
@@ -88,7 +90,7 @@ func TestAnIntermittentFindingRaisesOneAlert(t *testing.T) {
 		b := newTestMonitor(t, nil)
 		for i := range 1000 {
 			if b.diagnose(1); i < 950 && c.faulty(i) {
-				b.diagnose(1, smearOf(3, 70))
+				b.diagnose(1, findingOf(analysis.Jitter))
 			}
 			b.show(1, clips("cells"))
 		}
@@ -120,6 +122,36 @@ func TestFramesWithoutADiagnosisAreNoEvidence(t *testing.T) {
 	b.expect()
 	show(1, "cells")
 	b.expect("cleared anisotropy")
+}
+
+func TestALearntBaselineCanDenyASmear(t *testing.T) {
+	b := newTestMonitor(t, nil)
+	b.diagnose(1)
+	b.show(30, clips("fibres at 30"))
+	b.diagnose(1, smearOf(2, 30))
+	b.show(10, clips("fibres at 30"))
+	b.expect()
+	b.show(10, clips("fibres at 30"), blurredBy(2))
+	b.expect("raised defocus")
+	b.show(3, clips("fibres at 30"), blurredBy(2), func(m *quality.Measures) {
+		for cell, moments := range &m.Grid.Moments {
+			m.Power[cell] = m.Noise + (m.Power[cell]-m.Noise)*math.Exp(-2*(moments[0]+moments[1]))
+		}
+	})
+	b.expectCause("smear", "raised anisotropy")
+}
+
+func TestALastingFaultThatIsFoundNowAndThenClearsPromptly(t *testing.T) {
+	b := newLearntMonitor(t, nil)
+	for i := range 21 {
+		if b.diagnose(1); i%5 == 0 {
+			b.diagnose(1, findingOf(analysis.Pattern))
+		}
+		b.show(1, clips("cells"), func(m *quality.Measures) { m.RowStripes = 1 })
+	}
+	b.diagnose(1)
+	b.show(6, clips("cells"))
+	b.expect("raised stripes", "raised stripes", "cleared stripes")
 }
 
 func TestANewCauseIsRaisedWhileItsKindIsActive(t *testing.T) {
@@ -196,7 +228,7 @@ func TestIgnoredAndShelvedFindingsAreNotRaised(t *testing.T) {
 	}
 	b.record(b.Shelve(b.now, Anisotropy, time.Minute))
 	b.diagnose(1, smearOf(3, 0))
-	b.show(10, clips("cells"))
+	b.show(10, clips("fibres at 70"))
 	b.wait(time.Minute)
 	b.expectCause("smear", "shelved anisotropy", "unshelved anisotropy", "raised anisotropy")
 }

@@ -101,6 +101,7 @@ func (c *frameCheck) readTexture() {
 	var striped bool
 	if !c.stripesFound {
 		stripes := c.readStripes()
+		c.discountMiss(foundPattern, stripes)
 		if striped = c.record(rowOffsets, stripes); striped && stripes.value > maxStripesForBlur {
 			return
 		}
@@ -109,13 +110,13 @@ func (c *frameCheck) readTexture() {
 		return
 	}
 	c.readFocus()
-	if c.stripesFound || c.smearFound {
+	if c.stripesFound {
 		return
 	}
 	var turned reading
 	offLimits := false
 	if !striped {
-		turned, offLimits = c.readTurn(), c.record(strengthLimits, c.readStrengthLimits())
+		turned, offLimits = c.readTurn(), !c.smearFound && c.record(strengthLimits, c.readStrengthLimits())
 	}
 	// Another specimen may feign any blur against the baseline.
 	newSpecimen := c.isFault(specimenTurned, turned) && !c.grosslySmeared()
@@ -124,7 +125,8 @@ func (c *frameCheck) readTexture() {
 		smeared = reading{}
 	}
 	c.record(addedDefocus, defocused)
-	if c.record(addedSmear, smeared) || smeared.grade == bad {
+	c.discountMiss(foundSmear, smeared)
+	if c.record(addedSmear, smeared) || smeared.grade == bad || c.smearFound {
 		return
 	}
 	// A defocus takes the fine structures away, and with them their direction.

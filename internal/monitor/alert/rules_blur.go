@@ -10,6 +10,8 @@ import (
 const (
 	// viewFrames is how many frames the picture of the present view remembers.
 	viewFrames = 12
+	// The view keeps the strongest stripes of its good frames, and lets them fade over about 100 frames.
+	stripeMemory = 0.99
 	// blurMemory is the weight of the earlier frames in recentBlur, so that about three decide its shape.
 	blurMemory = 0.6
 	// A blur is defocus if its lesser variance is over roundEnough times its greater.
@@ -40,6 +42,8 @@ func (c *frameCheck) takeView(s spectrum, guessed bool) {
 	v, seen := &c.view, c.now
 	if seen.Spectrum = s; c.readings[rowOffsets].grade > good {
 		seen.RowStripes, seen.ColumnStripes = v.RowStripes, v.ColumnStripes
+	} else if v.current {
+		seen.RowStripes, seen.ColumnStripes = max(seen.RowStripes, stripeMemory*v.RowStripes), max(seen.ColumnStripes, stripeMemory*v.ColumnStripes)
 	}
 	v.summary, v.guessed, v.current = seen, guessed, true
 }

@@ -8,15 +8,14 @@ import (
 )
 
 // A diagnosis takes some of a specimen's own softness for blur, so the blur added to another
-// picture's must exceed these, in pixels. All were set on the tuning specimens of the validation.
+// picture's must exceed these, in pixels. They were set on the tuning specimens of the validation.
 const (
 	// newFieldBlurPx is more than lies between two fields of one specimen.
-	newFieldBlurPx = 1.7
+	newFieldBlurPx = 1.5
 	// newSpecimenBlurPx is more than lies between most pairs of specimens, and less than a defocus of 3 px adds.
 	newSpecimenBlurPx = 2.4
-	// The spectrum must have lost as much as by a round blur of confirmingBlurPx, which a soft specimen seldom
-	// feigns as well. Without a diagnosis it decides alone, at spectrumOnlyBlurPx.
-	confirmingBlurPx, spectrumOnlyBlurPx = 1.8, 2.3
+	// beyondSoftSpecimensPx is more than even the softest of them reads in some of its fields.
+	beyondSoftSpecimensPx = 2.9
 )
 
 // blurClearShare is clearShare for a deviation, as it is variances that add.
@@ -42,6 +41,29 @@ func (c *frameCheck) readFindings() {
 				c.smearFound, c.stripesFound = c.smearFound || r == foundSmear, c.stripesFound || r != foundSmear
 			}
 		}
+	}
+	if smear := c.readings[foundSmear]; smear.grade == bad && c.baselineDeniesSmear(smear.value) {
+		c.record(foundSmear, reading{grade: good, limit: smear.limit})
+	}
+}
+
+// baselineDeniesSmear reports whether the frame is no more smeared than like frames that were diagnosed as clean.
+// One frame alone can mistake dim or defocused fibres for a smear. Such a frame is still not learnt.
+func (c *frameCheck) baselineDeniesSmear(sizePx float64) bool {
+	// Other views of one specimen fit about this well, and other specimens seldom do.
+	const likeMisfit = 1.5
+	if c.Usual == nil || c.Focus.Frames < c.settings.LearnFrames {
+		return false
+	}
+	fit, ok := c.fitter.fit(&c.Usual.Spectrum, &c.now.Spectrum, c.measures.Grid)
+	return ok && fit.misfit < likeMisfit && fit.most()-fit.least()+fit.standardError < sizePx*sizePx/2
+}
+
+// discountMiss keeps a lasting fault from passing for an intermittent one, where
+// the diagnosis finds it only now and then but a rule with a baseline goes on seeing it.
+func (c *frameCheck) discountMiss(finding rule, withBaseline reading) {
+	if withBaseline.grade == bad && c.readings[finding].grade == good {
+		c.readings[finding] = reading{}
 	}
 }
 
@@ -95,27 +117,32 @@ func (c *frameCheck) readFocus() {
 }
 
 // readAgainstPast finds a defocus that is so strong that no change of specimen explains it.
+// Without a diagnosis's blur it goes by the spectrum, which a soft specimen misleads more often.
 func (c *frameCheck) readAgainstPast() reading {
-	if c.Usual == nil || !c.Usual.Spectrum.textured() {
+	// So wide a limit needs no more of a past than this.
+	const leastFrames = 5
+	limit := max(c.settings.AddedBlurPx, newSpecimenBlurPx)
+	grade := func(addedPx float64) reading {
+		c.coverage.noteBlurLimit(limit)
+		return above(addedPx, limit, blurClearShare*limit, explainDefocus)
+	}
+	switch b := c.measuredBlur(); {
+	case b != nil && c.Focus.Frames >= min(leastFrames, c.settings.LearnFrames):
+		r := grade(addedTo(c.Focus.BlurPx, b.MinorPx))
+		r.conclusive = r.value > beyondSoftSpecimensPx
+		return r
+	case c.diagnosed && c.result.Diagnosis == nil:
+		return reading{}
+	case c.Usual == nil || !c.Usual.Spectrum.textured():
 		return reading{grade: good}
 	}
 	fit, ok := c.fitter.fit(&c.Usual.Spectrum, &c.now.Spectrum, c.measures.Grid)
-	lostPx, b := math.Sqrt(max(fit.least(), 0)), c.measuredBlur()
-	value, limit := lostPx, max(c.settings.AddedBlurPx, spectrumOnlyBlurPx)
-	switch {
-	case !ok, c.diagnosed && b == nil:
+	if !ok {
 		return reading{}
-	case b != nil && c.Focus.Frames > 0:
-		value, limit = addedTo(c.Focus.BlurPx, b.MinorPx), max(c.settings.AddedBlurPx, newSpecimenBlurPx)
-	case fit.least() < roundEnough*fit.most():
-		return reading{grade: good, limit: limit}
+	} else if fit.least() < roundEnough*fit.most() {
+		return grade(0)
 	}
-	r := above(value, limit, blurClearShare*limit, explainDefocus)
-	if r.grade == bad && lostPx < confirmingBlurPx {
-		r.grade = borderline
-	}
-	c.coverage.noteBlurLimit(limit)
-	return r
+	return grade(math.Sqrt(max(fit.least(), 0)))
 }
 
 // addedTo returns the blur that turns one deviation into a larger one.
