@@ -23,6 +23,8 @@ import (
 //   - Time is when the frame was captured or read.
 //   - File is the name to show, and Path leads to the file. Both are empty for a live frame.
 //   - Page counts a file's frames from 0.
+//   - Channel, Slice and TimePoint count from 1 in a hyperstack, and are 0 where it has no such axis.
+//   - Warning is a sentence on planes of the file that were left out or mixed, or is empty.
 //   - Live says that the source cannot wait, and drops frames while this one is being used.
 //
 // Its Pixels are valid only until the function that was given the frame returns.
@@ -32,12 +34,13 @@ type Frame = framesource.Frame
 type Source = framesource.Source
 
 // ReadFile gives each frame of an image file to take, and stops at the first error of either.
-// It recognises TIFF, DICOM, MRC, PNG, JPEG, BMP and PNM by their content.
+// It recognises TIFF, DICOM, MRC, DM3, DM4, PNG, JPEG, BMP and PNM by their content. Transparent pixels are NaN.
 func ReadFile(path string, options FileOptions, take func(Frame) error) error {
 	files, seq := options.codec(), uint64(0)
 	var refusal error
 	err := files.EachPage(path, func(page codec.Page) error {
-		frame := Frame{Frame: page.Frame, Seq: seq, Time: time.Now(), File: filepath.Base(path), Path: path, Page: page.Index}
+		frame := framesource.FromPage(page, seq, filepath.Base(path), path)
+		frame.Time = time.Now()
 		if seq++; files.HideNames {
 			frame.File = files.Name(path)
 		}

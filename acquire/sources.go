@@ -12,14 +12,16 @@ import (
 
 // FileOptions say how files are read. The zero value takes every page and names every file.
 type FileOptions struct {
-	// Channel, counted from 1, keeps only that channel of an ImageJ or OME stack.
+	// Channel, counted from 1, keeps only that channel of a stack, or the red, green or blue of a colour image.
 	Channel int
+	// MRCRows says which row of an MRC file is on top: "auto" or empty, "imod", "top-first" or "bottom-first".
+	MRCRows string
 	// HideNames puts stand-ins for the names of files into Frame.File and the log.
 	HideNames bool
 }
 
 func (o FileOptions) codec() codec.Options {
-	return codec.Options{Channel: o.Channel, HideNames: o.HideNames}
+	return codec.Options{Channel: o.Channel, MRCRows: o.MRCRows, HideNames: o.HideNames}
 }
 
 // Folder returns the source that yields each frame of each file in a folder and its subfolders:

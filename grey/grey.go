@@ -55,9 +55,8 @@ type Frame struct {
 	Lossy bool
 	// Picture is the part that shows the specimen, without such as a data bar.
 	Picture image.Rectangle
-	// Collimated says that Picture is the opening of a shutter or collimator. Devices often
-	// declare those wrongly, so the pixels should confirm it.
-	Collimated bool
+	// Cutout says that samples which are NaN are no fault, but lie outside the specimen, like transparent pixels.
+	Cutout bool
 	// Inverted says that the lowest value is shown as white, as in DICOM's MONOCHROME1.
 	Inverted bool
 	// DoseSign is 1 if values rise with the light or dose, and -1 if they fall.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"runtime"
 
@@ -43,8 +44,15 @@ type job struct {
 
 // input is a file to test. One that a folder supplied may turn out to be no image.
 type input struct {
-	path     string
-	inFolder bool
+	path   string
+	folder *folderArgument // nil for a file that was named itself
+}
+
+// folderArgument is a folder on the command line.
+type folderArgument struct {
+	path string
+	// skipped counts those of its files that are no images.
+	files, skipped int
 }
 
 func (b *batch) run(paths []string) error { return b.runInputs(b.expand(paths)) }
@@ -106,8 +114,11 @@ func (b *batch) print(in input, found pageOutput) {
 	case b.report.broken != nil:
 	case found.err == nil:
 		b.report.add(*found.record, found.events)
-	case in.inFolder && codec.IsStray(in.path, found.err):
+	case in.folder != nil && codec.IsStray(in.path, found.err):
 		b.report.skip(b.files.Name(in.path), found.err)
+		if in.folder.skipped++; in.folder.skipped == in.folder.files {
+			b.report.fail(b.files.Name(in.folder.path), fmt.Errorf("none of the files can be read: %w", found.err))
+		}
 	default:
 		b.report.fail(b.files.Name(in.path), b.files.Scrub(in.path, found.err))
 	}
@@ -126,8 +137,9 @@ func (b *batch) expand(paths []string) (inputs []input) {
 		if err != nil {
 			b.report.fail(b.files.Name(path), err)
 		}
+		folder := &folderArgument{path: path, files: len(files)}
 		for _, file := range files {
-			inputs = append(inputs, input{file, true})
+			inputs = append(inputs, input{file, folder})
 		}
 	}
 	return inputs

@@ -26,7 +26,7 @@ func (w *batchWorker) processFile(ctx context.Context, j job, files codec.Option
 	name := files.Name(j.path)
 	w.outputs = j.outputs
 	err := files.EachPage(j.path, func(page codec.Page) error {
-		err := w.processor.Process(ctx, framesource.Frame{Frame: page.Frame, Seq: w.frames, File: name, Path: j.path, Page: page.Index})
+		err := w.processor.Process(ctx, framesource.FromPage(page, w.frames, name, j.path))
 		if w.frames++; err != nil && page.Index > 0 {
 			err = fmt.Errorf("page %d: %w", page.Index, err)
 		}

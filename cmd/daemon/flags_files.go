@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -13,7 +14,8 @@ import (
 type fileFlags struct{ codec.Options }
 
 func (f *fileFlags) add(set *pflag.FlagSet) {
-	set.Func("channel", "test only channel `N` of ImageJ and OME stacks, counted from 1 (default: every page)", f.setChannel)
+	set.Func("channel", "test only channel `N` of a stack or a colour image, counted from 1 (default: every page, in grey)", f.setChannel)
+	set.Func("mrc-rows", "the `ORDER` of rows in MRC files: "+strings.Join(codec.RowOrders, ", ")+" (default auto)", f.setRowOrder)
 	set.BoolVar(&f.HideNames, "hide-names", false, "give stand-ins for file names in results and errors")
 }
 
@@ -24,4 +26,9 @@ func (f *fileFlags) setChannel(text string) error {
 	}
 	f.Channel = channel
 	return nil
+}
+
+func (f *fileFlags) setRowOrder(order string) error {
+	f.MRCRows = order
+	return codec.CheckRowOrder(order)
 }

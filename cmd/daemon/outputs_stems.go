@@ -43,14 +43,14 @@ func newStems(dir string, files codec.Options) *stems {
 func (s *stems) plan(inputs []input, report *report) []input {
 	var dropped []string
 	inputs = slices.DeleteFunc(inputs, func(in input) bool {
-		if !in.inFolder || !s.isOutput(in.path) {
+		if in.folder == nil || !s.isOutput(in.path) {
 			return false
 		}
 		dropped = append(dropped, in.path)
 		return true
 	})
 	for _, in := range inputs {
-		if _, known := s.byPath[in.path]; known || in.inFolder && !isImage(in.path) {
+		if _, known := s.byPath[in.path]; known || in.folder != nil && !isImage(in.path) {
 			continue
 		}
 		name := filepath.Base(s.files.Name(in.path))

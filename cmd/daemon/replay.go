@@ -125,7 +125,7 @@ func (f *replayFlags) overrideAlerts(set *pflag.FlagSet, source *config.Source) 
 	}
 	if set.Changed("reference") {
 		source.Alerts.ReferenceFile = f.reference
-		if err := daemon.LoadReference(source, f.files.Channel); err != nil {
+		if err := daemon.LoadReference(source, f.files.Options); err != nil {
 			return fmt.Errorf("--reference: %w", err)
 		}
 	}

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"isograin/internal/testkit"
 )
 
 func TestCorpus(t *testing.T) {
@@ -17,27 +19,10 @@ func TestCorpus(t *testing.T) {
 		t.Skip("ISOGRAIN_CORPUS is not set")
 	}
 	for _, folder := range []string{"formats", "real"} {
-		for _, entry := range readManifest(t, filepath.Join(root, folder, "MANIFEST.tsv")) {
+		for _, entry := range testkit.ReadManifest(t, filepath.Join(root, folder, "MANIFEST.tsv")) {
 			t.Run(entry["file"], func(t *testing.T) { checkCorpusFile(t, filepath.Join(root, folder, entry["file"]), entry) })
 		}
 	}
-}
-
-func readManifest(t *testing.T, path string) (entries []map[string]string) {
-	content, err := os.ReadFile(path)
-	lines := strings.Split(strings.TrimSpace(string(content)), "\n")
-	if err != nil || len(lines) < 2 {
-		t.Fatalf("%s lists no files: %v", path, err)
-	}
-	columns := strings.Split(lines[0], "\t")
-	for _, line := range lines[1:] {
-		entry := map[string]string{}
-		for i, field := range strings.Split(line, "\t") {
-			entry[columns[i]] = field
-		}
-		entries = append(entries, entry)
-	}
-	return entries
 }
 
 func checkCorpusFile(t *testing.T, path string, entry map[string]string) {

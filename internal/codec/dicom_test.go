@@ -120,16 +120,17 @@ func TestDICOMMetadata(t *testing.T) {
 		attributes []attribute
 		want       metadata
 	}{
-		"icon":             {[]attribute{icon(false)}, metadata{bits: 16}},
-		"bits stored":      {[]attribute{words(0x00280101, 12)}, metadata{bits: 12}},
-		"spacing":          {[]attribute{imager, textual(0x00280030, "DS", ` 0.04 \5e-2`)}, metadata{bits: 16, um: 50, aspect: 1.25}},
-		"imager spacing":   {[]attribute{imager, textual(0x00280030, "DS", `0\0`)}, metadata{bits: 16, um: 100, aspect: 0.5}},
-		"aspect ratio":     {[]attribute{textual(0x00280034, "IS", `4\3`)}, metadata{bits: 16, aspect: 0.75}},
-		"once lossy":       {[]attribute{textual(0x00282110, "CS", "01")}, metadata{bits: 16, lossy: true}},
-		"shutter":          {edges(0x00181600, "2", "9", "3", "7"), metadata{bits: 16, picture: image.Rect(1, 2, 9, 7)}},
-		"collimator":       {edges(0x00181700, "2", "9", "0", "7"), metadata{bits: 16, picture: image.Rect(2, 0, 8, 6)}},
-		"collimator aside": {edges(0x00181700, "0", "11", "0", "9"), metadata{bits: 16}},
-		"shut shutter":     {edges(0x00181600, "9", "2", "3", "7"), metadata{bits: 16}},
+		"icon":               {[]attribute{icon(false)}, metadata{bits: 16}},
+		"bits stored":        {[]attribute{words(0x00280101, 12)}, metadata{bits: 12}},
+		"spacing":            {[]attribute{imager, textual(0x00280030, "DS", ` 0.04 \5e-2`)}, metadata{bits: 16, um: 50, aspect: 1.25}},
+		"imager spacing":     {[]attribute{imager, textual(0x00280030, "DS", `0\0`)}, metadata{bits: 16, um: 100, aspect: 0.5}},
+		"aspect ratio":       {[]attribute{textual(0x00280034, "IS", `4\3`)}, metadata{bits: 16, aspect: 0.75}},
+		"once lossy":         {[]attribute{textual(0x00282110, "CS", "01")}, metadata{bits: 16, lossy: true}},
+		"shutter":            {edges(0x00181600, "2", "9", "3", "7"), metadata{bits: 16, picture: image.Rect(1, 2, 9, 7)}},
+		"collimator":         {edges(0x00181700, "2", "9", "0", "7"), metadata{bits: 16, picture: image.Rect(2, 0, 8, 6)}},
+		"collimator aside":   {edges(0x00181700, "0", "11", "0", "9"), metadata{bits: 16}},
+		"collimator far out": {edges(0x00181700, "-4", "4", "2", "7"), metadata{bits: 16}},
+		"shut shutter":       {edges(0x00181600, "9", "2", "3", "7"), metadata{bits: 16}},
 	} {
 		c.want.check(t, name, blankDICOM(c.attributes...).write(dicomFile{syntax: explicitLittle}))
 	}

@@ -31,40 +31,60 @@ type Page struct {
 	grey.Frame
 	// Index counts frames from 0. Thumbnails are not frames.
 	Index int
+	raster.Place
+	// Warning is a sentence on planes that were left out or mixed.
+	Warning string
+	Sidecar SidecarState
 }
 
 // File is an open image file. It is not safe for concurrent use.
 type File struct {
-	file    *os.File
-	decoder raster.Decoder
-	pages   int
-	allowed int64 // pixels in the frames to come
-	err     error
+	file     *os.File
+	decoder  raster.Decoder
+	sidecar  sidecar
+	pages    int
+	channels int   // the most that a page has declared
+	allowed  int64 // pixels in the frames to come
+	err      error
 }
 
 // Open opens a regular file and recognises its format by content. Bytes that
-// are appended to the file afterwards are not seen.
-func Open(path string) (*File, error) {
+// are appended to the file afterwards are not seen. Transparency is ignored.
+func Open(path string) (*File, error) { return open(path, raster.Request{}) }
+
+func open(path string, request raster.Request) (*File, error) {
+	file, size, err := openRegular(path)
+	if err != nil {
+		return nil, err
+	}
+	decoder, format, err := recognise(raster.NewSource(file, size), request)
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	f := &File{file: file, decoder: decoder, channels: 1, allowed: raster.FreePixels + raster.PixelsPerByte*size}
+	if format.sidecar {
+		f.sidecar.image = path
+	}
+	return f, nil
+}
+
+func openRegular(path string) (*os.File, int64, error) {
 	// Merely opening a device can act on it, so check its type first.
 	if _, err := regularSize(os.Stat(path)); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	// O_NONBLOCK covers a pipe that has taken the file's place since.
 	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
-		return nil, raster.WithoutPath(err)
+		return nil, 0, raster.WithoutPath(err)
 	}
 	size, err := regularSize(file.Stat())
 	if err != nil {
 		file.Close()
-		return nil, err
+		return nil, 0, err
 	}
-	decoder, err := newDecoder(raster.NewSource(file, size))
-	if err != nil {
-		file.Close()
-		return nil, err
-	}
-	return &File{file: file, decoder: decoder, allowed: raster.FreePixels + raster.PixelsPerByte*size}, nil
+	return file, size, nil
 }
 
 func regularSize(info fs.FileInfo, err error) (int64, error) {
@@ -83,34 +103,40 @@ func regularSize(info fs.FileInfo, err error) (int64, error) {
 // not be read, and is valid until the next call of Next or Close. Once Next has
 // failed it keeps returning the same error.
 func (f *File) Next() (Page, error) {
-	if f.err != nil {
-		return Page{}, f.err
+	for {
+		if page, err := f.nextOrPreview(); err != nil || page.Pixels != nil {
+			return page, err
+		}
 	}
-	frame, err := f.decoder.Next()
-	if err == nil && f.pages == raster.MaxPages {
-		err = raster.ErrTooManyPages
-	}
-	if f.allowed -= int64(frame.Width) * int64(frame.Height); err == nil && f.allowed < 0 {
-		err = fmt.Errorf("the file is over the limit of %d pixels and %d more for each of its bytes", raster.FreePixels, raster.PixelsPerByte)
-	}
-	if err != nil {
-		f.err = err
-		return Page{}, err
-	}
-	f.pages++
-	return Page{Frame: frame, Index: f.pages - 1}, nil
 }
 
-// channel returns the channel with that index of latest, the frame that Next has
-// just returned, without Pixels if it holds others, and the number of channels.
-func (f *File) channel(latest grey.Frame, index int) (_ grey.Frame, channels int, err error) {
-	if stack, ok := f.decoder.(raster.Stack); ok {
-		return stack.Channel(index)
+// nextOrPreview passes over other channels, and gives a preview as a page without Pixels.
+func (f *File) nextOrPreview() (Page, error) {
+	for f.err == nil {
+		var page raster.Page
+		if page, f.err = f.decoder.Next(); f.err != nil {
+			break
+		}
+		if page.Preview {
+			return Page{}, nil
+		}
+		if f.err = f.count(page); f.err == nil && page.Pixels != nil {
+			state := f.sidecar.describe(&page)
+			return Page{Frame: page.Frame, Index: f.pages - 1, Place: page.Place, Warning: page.Warning, Sidecar: state}, nil
+		}
 	}
-	if index > 0 {
-		return grey.Frame{}, 1, nil
+	return Page{}, f.err
+}
+
+func (f *File) count(page raster.Page) error {
+	f.channels = max(f.channels, page.Channels)
+	if f.pages++; f.pages > raster.MaxPages {
+		return raster.ErrTooManyPages
 	}
-	return latest, 1, nil
+	if f.allowed -= int64(page.Width) * int64(page.Height); f.allowed < 0 {
+		return fmt.Errorf("the file is over the limit of %d pixels and %d more for each of its bytes", raster.FreePixels, raster.PixelsPerByte)
+	}
+	return nil
 }
 
 // Close releases the file.

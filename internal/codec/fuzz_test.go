@@ -21,19 +21,18 @@ func fuzz(f *testing.F, random func(seed, maxSide int) specimen, seeds ...specim
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		const enough = 1 << 20
-		decoder, err := newDecoder(raster.MemorySource(data))
+		// Any change of length gives another request.
+		decoder, _, err := recognise(raster.MemorySource(data), raster.Request{Channel: len(data) / 2 % 5, Masked: len(data)%3 > 0})
 		if err != nil {
 			return
 		}
-		for i := range 20 {
+		for range 20 {
 			frame, err := decoder.Next()
 			if err != nil {
 				return
 			}
-			if stack, ok := decoder.(raster.Stack); ok && i%2 == 1 {
-				if chosen, _, _ := stack.Channel(1); chosen.Pixels != nil {
-					frame = chosen
-				}
+			if frame.Pixels == nil {
+				continue
 			}
 			if !frame.Picture.In(image.Rect(0, 0, frame.Width, frame.Height)) || !(frame.PixelWidthUM+frame.PixelAspect < math.Inf(1)) ||
 				min(frame.PixelWidthUM, frame.PixelAspect) < 0 || frame.Bits < 0 || frame.Bits > 8*frame.Format.Size() {
@@ -56,6 +55,11 @@ func FuzzTIFF(f *testing.F) {
 	for _, c := range channelStacks {
 		f.Add(c.file())
 	}
+	for _, c := range previewFiles() {
+		f.Add(tiffFile{}.write(c.pages...))
+	}
+	f.Add(lsmFile(2))
+	f.Add(olympusFile(-6, 0.25))
 	fuzz(f, randomTIFF, faxTIFF(), jpegTIFF(), stackOf(tiffFile{directories: firstThenRest}, threeImages), specimen{data: tiffFile{}.write(palette)})
 }
 
@@ -63,6 +67,7 @@ func FuzzPNM(f *testing.F) { fuzz(f, randomPNM, specimen{data: []byte("Pf 1 1 -1
 func FuzzBMP(f *testing.F) { fuzz(f, randomBMP, handMadeBMPs()...) }
 func FuzzPNG(f *testing.F) { fuzz(f, randomPNG) }
 func FuzzMRC(f *testing.F) { fuzz(f, randomMRC) }
+func FuzzDM(f *testing.F)  { fuzz(f, randomDM) }
 
 func FuzzDICOM(f *testing.F) {
 	f.Add(enhancedDICOM(explicitLittle))

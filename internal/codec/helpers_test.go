@@ -115,13 +115,13 @@ func toPicture(frame grey.Frame) (picture, error) {
 func decodeAll(data []byte) (pages []picture, err error) {
 	decoder, err := newDecoder(raster.MemorySource(data))
 	for err == nil {
-		var frame grey.Frame
-		if frame, err = decoder.Next(); err == io.EOF {
+		var page raster.Page
+		if page, err = decoder.Next(); err == io.EOF {
 			return pages, nil
 		}
 		if err == nil {
 			var p picture
-			if p, err = toPicture(frame); err == nil {
+			if p, err = toPicture(page.Frame); err == nil {
 				pages = append(pages, p)
 			}
 		}
@@ -139,7 +139,7 @@ func firstFrame(t testing.TB, src raster.Source) grey.Frame {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return frame
+	return frame.Frame
 }
 
 func (s specimen) check(t *testing.T) {
@@ -204,4 +204,32 @@ func mustOpen(t testing.TB, path string) *File {
 	}
 	t.Cleanup(func() { f.Close() })
 	return f
+}
+
+func newDecoder(src raster.Source) (raster.Decoder, error) {
+	decoder, _, err := recognise(src, raster.Request{})
+	return decoder, err
+}
+
+// A readPage is a page with its pixels.
+type readPage struct {
+	Page
+	values []float64
+}
+
+func readPagesAt(t *testing.T, options Options, path string) (pages []readPage) {
+	t.Helper()
+	if err := options.EachPage(path, func(page Page) error {
+		p, err := toPicture(page.Frame)
+		pages = append(pages, readPage{page, p.values})
+		return err
+	}); err != nil {
+		t.Fatal(err)
+	}
+	return pages
+}
+
+func readPages(t *testing.T, options Options, data []byte) []readPage {
+	t.Helper()
+	return readPagesAt(t, options, writeFile(t, filepath.Join(t.TempDir(), "a"), data))
 }

@@ -76,14 +76,14 @@ var tiffMetadata = map[string]tiffCase{
 	"ImageJ microns":  {resolution(4, 2, 1, "ImageJ=1.5\nunit=microns\n"), metadata{bits: 16, um: 0.25, aspect: 0.5}},
 	"ImageJ in 1/nm":  {resolution(4, 4, 1, "ImageJ=1.5\nunit=1/nm\n"), metadata{bits: 16}},
 	"OME":             {resolution(5, 5, 3, omeXML(`PhysicalSizeX="250" PhysicalSizeXUnit="nm" PhysicalSizeY="0.5" SignificantBits="12"`, "")), metadata{bits: 12, um: 0.25, aspect: 0.5}},
-	"broken OME":      {resolution(5, 5, 3, omeXML(`SizeC="`, "")), metadata{bits: 16, um: 2000, aspect: 1}},
+	"broken OME":      {resolution(5, 5, 3, omeXML(`SizeC="`, "")), metadata{bits: 16}},
 	"FEI":             {tags{34682: text(feiText)}, metadata{bits: 16, um: 0.005, aspect: 1.25, picture: image.Rect(0, 0, 4, 5)}},
 	"FEI on its side": {tags{34682: text(feiText), 274: {6}}, metadata{bits: 16, um: 0.004, aspect: 0.8, picture: image.Rect(1, 0, 6, 4)}},
 	"FEI bar only":    {tags{34680: text("DatabarHeight=2")}, metadata{bits: 16, picture: image.Rect(0, 0, 4, 4)}},
 	"FEI, bar unused": {tags{34682: text("ResolutionY=6\nDatabarHeight=2")}, metadata{bits: 16}},
 	"Phenom":          {tags{34683: text(`<databarHeight>2</databarHeight><pixelWidth unit="nm">20</pixelWidth>`)}, metadata{bits: 16, um: 0.02, aspect: 1, picture: image.Rect(0, 0, 4, 4)}},
 	"Zeiss":           {tags{34118: text("AP_PIXEL_SIZE\r\nPixel Size = 3 \xb5m\r\nAP_IMAGE_PIXEL_SIZE\r\nImage Pixel Size = 1.5 \xb5m\r\n")}, metadata{bits: 16, um: 1.5, aspect: 1}},
-	"older Zeiss":     {tags{34118: text("Pixel Size = 30 nm\r\nStore resolution = 2048 * 1536\r\n")}, metadata{bits: 16, um: 0.015, aspect: 1}},
+	"older Zeiss":     {tags{34118: text("Pixel Size = 30 nm\r\nStore resolution = 4 * 6\r\n")}, metadata{bits: 16, um: 7.68, aspect: 1}},
 }
 
 func TestTIFFMetadata(t *testing.T) {

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
@@ -77,16 +78,49 @@ func TestMRCDialects(t *testing.T) {
 		fields map[int]uint32
 		want   []float64
 	}{
-		"standard":            {0, nil, []float64{-56, 60}},
-		"old unsigned bytes":  {0, map[int]uint32{80: math.Float32bits(200)}, []float64{200, 60}},
-		"IMOD":                {0, map[int]uint32{152: imodStamp}, []float64{60, 200}},
-		"IMOD signed":         {0, map[int]uint32{152: imodStamp, 156: 1}, []float64{60, -56}},
-		"IMOD, top row first": {0, map[int]uint32{152: imodStamp, 68: 1<<32 - 2}, []float64{200, 60}},
-		"half floats":         {12, nil, []float64{1.1953125, -2.5}},
+		"standard":           {0, nil, []float64{-56, 60}},
+		"old unsigned bytes": {0, map[int]uint32{80: math.Float32bits(200)}, []float64{200, 60}},
+		"IMOD":               {0, map[int]uint32{152: imodStamp}, []float64{60, 200}},
+		"IMOD signed":        {0, map[int]uint32{152: imodStamp, 156: 1}, []float64{60, -56}},
+		"IMOD ignores mapr":  {0, map[int]uint32{152: imodStamp, 68: 1<<32 - 2}, []float64{60, 200}},
+		"half floats":        {12, nil, []float64{1.1953125, -2.5}},
 	} {
 		data := mrcFile{mode: c.mode, width: 1, height: 2, sections: 1, fields: c.fields}.write([]byte{200, 60, 0, 0xc1})
 		specimen{name, data, []picture{{1, 2, c.want}}}.check(t)
 	}
+}
+
+func TestMRCRowOrder(t *testing.T) {
+	fei := map[int]uint32{104: binary.LittleEndian.Uint32([]byte("FEI1")), 108: 20140}
+	for name, c := range map[string]struct {
+		fields map[int]uint32
+		// tops has the stored row that is on top, for each of RowOrders.
+		tops string
+	}{
+		"unstamped": {nil, "1212"}, "stamped": {map[int]uint32{152: imodStamp}, "2212"},
+		"mapr": {map[int]uint32{68: 1<<32 - 2}, "1112"}, "FEI": {fei, "1112"},
+	} {
+		for i, order := range RowOrders {
+			pages := readPages(t, Options{MRCRows: order}, mrcFile{width: 1, height: 2, sections: 1, fields: c.fields}.write([]byte("12")))
+			if got := byte(pages[0].values[0]); got != c.tops[i] {
+				t.Errorf("%s, %s: row %c is on top", name, order, got)
+			}
+		}
+	}
+}
+
+func TestMRCBytesOfTwoSamples(t *testing.T) {
+	f := mrcFile{width: 1, height: 2, sections: 1}
+	labelled := f.write([]byte{0x21, 0xf3})
+	copy(labelled[224:], "SerialEMCCD: Dose frac. image, 4 bits packed")
+	specimen{"labelled", labelled, []picture{{2, 2, []float64{1, 2, 3, 15}}}}.check(t)
+	labelled[0], labelled[4] = 2, 1
+	specimen{"unpacked since", labelled, []picture{{2, 1, []float64{0x21, -13}}}}.check(t)
+
+	f.fields = map[int]uint32{152: imodStamp, 156: 16, 28: 1, 32: 2, 40: math.Float32bits(4), 44: math.Float32bits(4)}
+	flagged := f.write([]byte{0x21, 0xf3})
+	specimen{"flagged", flagged, []picture{{2, 2, []float64{3, 15, 1, 2}}}}.check(t)
+	metadata{bits: 4, um: 2e-4, aspect: 1}.check(t, "flagged", flagged)
 }
 
 func TestMRCPixelSize(t *testing.T) {

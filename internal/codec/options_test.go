@@ -36,7 +36,7 @@ var channelStacks = map[string]channelStack{
 	"ImageJ, other axes": {"ImageJ=1\nchannels=2\nslices=3\norder=zct\n", nil, 2, "3:30 4:40 5:50 <nil>"},
 	"one too many":       {"ImageJ=1\nchannels=3\n", nil, 4, "there is no channel 4: the file has channels 1 to 3"},
 	"plain, first":       {"", nil, 1, "0:0 1:10 2:20 3:30 4:40 5:50 <nil>"},
-	"plain, second":      {"", tags{262: {2}, 277: {3}}, 2, "there is no channel 2: the file is not a stack"},
+	"plain, second":      {"", nil, 2, "there is no channel 2: the file is not a stack"},
 	"alpha":              {"", tags{277: {3}, 338: {0, 2}}, 3, "there is no channel 3: the file has channels 1 to 2"},
 	"samples":            {"", tags{277: {3}}, 3, "0:2 1:12 2:22 3:32 4:42 5:52 <nil>"},
 	"OME":                {omeXML(twoChannels, "<TiffData/>"), nil, 2, "3:30 4:40 5:50 <nil>"},

@@ -12,7 +12,7 @@ import (
 // baselineKeys are the keys whose change discards a baseline. A new key that changes the frames
 // may join them only if it is not printed at its default, or an upgrade would discard every baseline.
 var baselineKeys = strings.Fields(`
-	name kind path fps loop channel hide_names
+	name kind path fps loop channel mrc_rows hide_names
 	alpha roi mask threads repair dark flat pixel_um preview_s segment
 	method min_strength fisher_filter fisher_min_scale fisher_max_scale fisher_directions
 	wavelet_filter wavelet_preset wavelet_levels wavelet_ratios wavelet_separate wavelet_single_stage

@@ -11,7 +11,7 @@ import (
 
 func TestFileKeysLoadAndPrint(t *testing.T) {
 	dir := t.TempDir()
-	for keys, want := range map[string]acquire.FileOptions{"": {}, "channel = 2\nhide_names = true\n": {Channel: 2, HideNames: true}} {
+	for keys, want := range map[string]acquire.FileOptions{"": {}, "channel = 2\nhide_names = true\n": {Channel: 2, HideNames: true}, "mrc_rows = 'imod'\n": {MRCRows: "imod"}} {
 		printed, err := mustLoad(t, dir, folderSource+keys).TOML()
 		testkit.Must(t, err)
 		if got := mustLoad(t, dir, string(printed)).Sources[0].Origin.(*folder.Settings).FileOptions; got != want {

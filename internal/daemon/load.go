@@ -36,7 +36,7 @@ func prepareSource(t config.Table, source *config.Source, stateDir string) {
 		t.Fail("path", "the daemon would analyse its own saved frames here; watch another folder, or move state_dir")
 	}
 	if source.Alerts.ReferenceFile != "" {
-		t.Child("alerts").Check("reference", LoadReference(source, spec.Files.Channel))
+		t.Child("alerts").Check("reference", LoadReference(source, spec.Files))
 	}
 	if spec.Size != (image.Point{}) {
 		checkFit(t, source.Analysis, spec.Size.X, spec.Size.Y)

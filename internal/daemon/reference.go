@@ -13,13 +13,13 @@ import (
 
 // LoadReference measures the blur of a source's picture in good focus, as the source's frames will be measured.
 // A channel applies only if the file has it, since a saved frame is one channel already.
-func LoadReference(source *config.Source, channel int) error {
+func LoadReference(source *config.Source, files codec.Options) error {
 	options, path := source.Analysis, source.Alerts.ReferenceFile
-	result, err := diagnoseFirstPage(path, channel, options)
+	result, err := diagnoseFirstPage(path, files, options)
 	if err != nil {
 		// These fit only frames of the source's size.
 		options.ROI, options.Mask, options.Calibration = image.Rectangle{}, nil, nil
-		result, err = diagnoseFirstPage(path, channel, options)
+		result, err = diagnoseFirstPage(path, files, options)
 	}
 	if err == nil {
 		source.Alerts.Settings.Reference, err = alert.NewReference(result)
@@ -30,7 +30,7 @@ func LoadReference(source *config.Source, channel int) error {
 	return nil
 }
 
-func diagnoseFirstPage(path string, channel int, options analysis.Options) (*analysis.Result, error) {
+func diagnoseFirstPage(path string, files codec.Options, options analysis.Options) (*analysis.Result, error) {
 	options.Diagnose = true
 	analyzer, err := analysis.New(options)
 	if err != nil {
@@ -44,8 +44,9 @@ func diagnoseFirstPage(path string, channel int, options analysis.Options) (*ana
 		analysisErr = analyzer.Analyze(page.Frame, result)
 		return done
 	}
-	if err = (codec.Options{Channel: channel}).EachPage(path, analyze); result == nil && channel > 0 {
-		err = codec.EachPage(path, analyze)
+	if err = files.EachPage(path, analyze); result == nil && files.Channel > 0 {
+		files.Channel = 0
+		err = files.EachPage(path, analyze)
 	}
 	if result == nil {
 		return nil, err

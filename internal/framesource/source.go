@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"isograin/grey"
+	"isograin/internal/codec"
 	"isograin/internal/retry"
 )
 
@@ -22,8 +23,20 @@ type Frame struct {
 	// Path leads to the file, whose name File may hide. It is not to be shown.
 	Path string
 	Page int
+	// Channel, Slice and TimePoint place the frame in a hyperstack. Each counts from 1, and is 0 if there is no such axis.
+	Channel, Slice, TimePoint int
+	// Warning is a sentence on planes of the file that were left out or mixed.
+	Warning string
 	// Live means that the source cannot wait, so its sink should drop rather than block.
 	Live bool
+}
+
+// FromPage returns the frame of a page of the file at path, which is shown as name.
+func FromPage(page codec.Page, seq uint64, name, path string) Frame {
+	return Frame{
+		Frame: page.Frame, Seq: seq, File: name, Path: path, Page: page.Index,
+		Channel: page.Channel, Slice: page.Slice, TimePoint: page.TimePoint, Warning: page.Warning,
+	}
 }
 
 // Sink is where one source's frames go.

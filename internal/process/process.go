@@ -148,5 +148,9 @@ func (p *Processor) newRecord(frame framesource.Frame) *result.Record {
 	}
 	record.SetTime(frame.Time)
 	record.SetFile(frame.File, frame.Page)
+	record.Channel, record.Slice, record.TimePoint = frame.Channel, frame.Slice, frame.TimePoint
+	if frame.Warning != "" {
+		record.Warnings = append(record.Warnings, frame.Warning)
+	}
 	return &record
 }

@@ -46,10 +46,12 @@ type Folder struct {
 	// files has an entry for each file present, and pending those with work to do.
 	files, pending map[string]*trackedFile
 	// scanned identifies the folder in which files were found.
-	scanned   fs.FileInfo
-	scanFault string
-	partial   atomic.Bool
-	scans     uint32
+	scanned    fs.FileInfo
+	scanFault  string
+	partial    atomic.Bool
+	unreadable unreadable
+	sidecars   sidecarHabit
+	scans      uint32
 	// firstScan is when that ended, and pruned says that the journal has only files that are present.
 	firstScan time.Time
 	pruned    bool
@@ -79,7 +81,7 @@ func (f *Folder) Problem() string {
 	if f.partial.Load() {
 		return "part of the folder cannot be read; the log says which"
 	}
-	return ""
+	return f.unreadable.problem()
 }
 
 // Run implements framesource.Runner.

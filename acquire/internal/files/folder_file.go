@@ -67,7 +67,7 @@ func (f *Folder) visit(ctx context.Context, sink framesource.Sink, path string, 
 			return f.timing.recheck
 		}
 	}
-	if errors.Is(err, errChanged) {
+	if errors.Is(err, errChanged) || errors.Is(err, errAwaitingSidecar) {
 		return f.timing.settle
 	}
 	if ctx.Err() != nil {
@@ -110,4 +110,23 @@ func (f *Folder) logOnce(path string, file *trackedFile, fault error) {
 func isSystemError(err error) bool {
 	_, is := errors.AsType[syscall.Errno](err)
 	return is
+}
+
+// noteUnreadable finds out whether the folder has files, and none of them can be read.
+func (f *Folder) noteUnreadable() {
+	var first string
+	for path, file := range f.files {
+		if file.done.Pages > 0 {
+			f.unreadable.Store(nil)
+			return
+		}
+		if file.fault != nil && file.loggedFault != "" && (first == "" || codec.Compare(path, first) < 0) {
+			first = path
+		}
+	}
+	if first == "" {
+		f.unreadable.Store(nil)
+		return
+	}
+	f.unreadable.Store(nothingReadable(f.feed.files.Scrub(first, f.files[first].fault)))
 }

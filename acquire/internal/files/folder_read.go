@@ -56,6 +56,13 @@ func (f *Folder) readAfterDone(ctx context.Context, sink framesource.Sink, path 
 		if seen <= int(earlier.done.Pages) {
 			return earlier.compare(newPageReader(ctx, page, confirm), seen)
 		}
+		if page.Pixels == nil { // a preview, which the stored progress counts
+			file.done.AddPage(file.version, 0)
+			return nil
+		}
+		if page.Index == 0 && f.awaitsSidecar(page.Sidecar, file) {
+			return errAwaitingSidecar
+		}
 		checksum, refusal, err := f.feed.send(ctx, sink, path, page, confirm)
 		if refusal != nil {
 			file.refused = true
@@ -82,6 +89,7 @@ func (f *Folder) readAfterDone(ctx context.Context, sink framesource.Sink, path 
 type pageCheck struct {
 	done            progress.File
 	untouched, grew bool
+	hasPreviews     bool
 	all             uint32
 }
 
@@ -99,9 +107,14 @@ func (c *pageCheck) compare(page *pageReader, number int) error {
 	if c.untouched || c.grew && !first && !last {
 		return page.ctx.Err()
 	}
+	// A preview is not read, but an earlier release may have stored its checksum.
+	if page.pixels == nil {
+		c.hasPreviews = true
+		return page.ctx.Err()
+	}
 	checksum, err := page.finish()
 	c.all = progress.Chain(c.all, checksum)
-	if err == nil && (first && checksum != c.done.First || last && (checksum != c.done.Last || !c.grew && c.all != c.done.All)) {
+	if err == nil && (first && checksum != c.done.First || last && (checksum != c.done.Last || !c.grew && !c.hasPreviews && c.all != c.done.All)) {
 		return errReplaced
 	}
 	return err

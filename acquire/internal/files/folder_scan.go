@@ -56,6 +56,7 @@ func (f *Folder) scan(watcher *treeWatcher) error {
 		}
 		f.pruneJournal()
 	}
+	f.noteUnreadable()
 	f.earliestScan = time.Now().Add(scanRestFactor * time.Since(started))
 	f.nextScan = later(f.earliestScan, time.Now().Add(f.timing.rescan))
 	return nil

@@ -1,12 +1,14 @@
 package files
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"hash/crc32"
 	"io"
 	"log/slog"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"isograin/internal/codec"
@@ -81,11 +83,11 @@ type pageFeed struct {
 	seq   uint64
 }
 
-// eachPage visits a file's chosen pages in order. A panic is returned as an error,
+// eachPage visits a file's chosen pages in order, and its previews as empty pages. A panic is returned as an error,
 // so that the file which caused it is skipped like any other bad one.
 func (f *pageFeed) eachPage(path string, visit func(codec.Page) error) error {
 	return retry.Contain(f.log, func() error {
-		if err := f.files.EachPage(path, visit); err != errStop {
+		if err := f.files.EachPageOrPreview(path, visit); err != errStop {
 			return err
 		}
 		return nil
@@ -112,7 +114,9 @@ func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string,
 	}
 	pixels := newPageReader(ctx, page, confirm)
 	page.Pixels = pixels
-	refusal = sink.Take(ctx, framesource.Frame{Frame: page.Frame, Seq: f.seq, Time: time.Now(), File: name, Path: path, Page: page.Index})
+	frame := framesource.FromPage(page, f.seq, name, path)
+	frame.Time = time.Now()
+	refusal = sink.Take(ctx, frame)
 	if refusal == nil {
 		f.seq++
 	} else if ctx.Err() != nil {
@@ -126,3 +130,12 @@ func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string,
 	}
 	return checksum, refusal, nil
 }
+
+// unreadable holds a source's problem while none of its files can be read.
+type unreadable struct{ atomic.Pointer[string] }
+
+func nothingReadable(firstCause error) *string {
+	return new("none of the files can be read: " + firstCause.Error())
+}
+
+func (u *unreadable) problem() string { return *cmp.Or(u.Load(), new("")) }

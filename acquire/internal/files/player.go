@@ -24,7 +24,8 @@ type Player struct {
 	feed      pageFeed
 	nextFrame time.Time
 	// faults holds what was wrong in the last round, so that a loop logs it once.
-	faults map[string]string
+	faults     map[string]string
+	unreadable unreadable
 }
 
 // NewPlayer returns a source that plays path at fps, or at full speed if that is 0.
@@ -35,6 +36,9 @@ func NewPlayer(path string, files codec.Options, fps float64, loop bool, log *sl
 	}
 	return p
 }
+
+// Problem implements framesource.Troubled.
+func (p *Player) Problem() string { return p.unreadable.problem() }
 
 // Run implements framesource.Runner. It fails only in a round that yields nothing, so that a
 // retry repeats no frame.
@@ -70,6 +74,7 @@ func (p *Player) playRound(ctx context.Context, sink framesource.Sink, online fu
 		return fmt.Errorf("%s is neither a file nor a folder", p.path)
 	}
 	first := p.feed.seq
+	var firstFault error
 	for _, path := range paths {
 		refusal, err := p.playFile(ctx, sink, path, online)
 		if ctx.Err() != nil {
@@ -79,11 +84,15 @@ func (p *Player) playRound(ctx context.Context, sink framesource.Sink, online fu
 			sink.Damaged()
 		}
 		if err := cmp.Or(err, refusal); err != nil {
+			firstFault = cmp.Or(firstFault, p.feed.files.Scrub(path, err))
 			report(path, err)
 		}
 	}
 	p.faults = faults
 	if p.feed.seq == first {
+		if firstFault != nil {
+			p.unreadable.Store(nothingReadable(firstFault))
+		}
 		return fmt.Errorf("%s holds no frame that can be analysed", p.path)
 	}
 	return nil
@@ -94,11 +103,15 @@ func (p *Player) playFile(ctx context.Context, sink framesource.Sink, path strin
 		return nil, err
 	}
 	err = p.feed.eachPage(path, func(page codec.Page) error {
+		if page.Pixels == nil {
+			return nil
+		}
 		if err := p.pace(ctx); err != nil {
 			return err
 		}
 		_, refusal, err := p.feed.send(ctx, sink, path, page, nil)
 		if err == nil && refusal == nil {
+			p.unreadable.Store(nil)
 			online()
 		}
 		firstRefusal = cmp.Or(firstRefusal, refusal)

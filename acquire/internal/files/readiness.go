@@ -25,6 +25,8 @@ type timing struct {
 	suspect time.Duration
 	// abandoned is for one that looks unfinished and may never be finished.
 	abandoned time.Duration
+	// sidecar is for an image whose description may follow in a text file.
+	sidecar time.Duration
 
 	recheck, rescan, ioRetry time.Duration
 	// absent is how long after the start the progress of a missing file is kept, for a share that is mounted late.
@@ -33,7 +35,7 @@ type timing struct {
 
 var defaultTiming = timing{
 	settle: 100 * time.Millisecond, unsure: time.Second, suspect: 2 * time.Second, abandoned: 30 * time.Second,
-	recheck: 250 * time.Millisecond, rescan: 2 * time.Second, ioRetry: 10 * time.Second, absent: 10 * time.Minute,
+	sidecar: 3 * time.Second, recheck: 250 * time.Millisecond, rescan: 2 * time.Second, ioRetry: 10 * time.Second, absent: 10 * time.Minute,
 }
 
 // writerState says whether some program has a file open for writing.

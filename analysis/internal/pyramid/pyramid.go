@@ -131,6 +131,9 @@ func (b *Builder) Build(frame grey.Frame, region image.Rectangle, mask *Mask) (*
 			levels[i].Plain = levels[i].Plain[:0] // left unfinished
 		}
 	}
+	if frame.Cutout {
+		b.sums.Selected = b.sums.Finite
+	}
 	b.sums.Scale, b.sums.TapScale, b.sums.Step = b.current.scale, b.current.firstScale, b.current.step
 	return &b.sums, nil
 }

@@ -5,60 +5,45 @@ package bmp
 import (
 	"io"
 
-	"isograin/grey"
 	"isograin/internal/codec/raster"
 )
 
 // Open returns the decoder of a file that starts with "BM".
-func Open(src raster.Source) (raster.Decoder, error) {
+func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	h, err := readHeader(src)
 	if err != nil {
 		return nil, err
 	}
-	return raster.Single(func() (grey.Frame, error) {
-		frame, err := h.frame(src)
-		h.spacing.Declare(&frame)
-		return frame, err
+	return raster.Single(func() (raster.Page, error) {
+		stored, err := h.stored(src, request.Channel)
+		if err != nil {
+			return raster.Page{}, err
+		}
+		page, err := stored.Page(request)
+		h.spacing.Declare(&page.Frame)
+		return page, err
 	}), nil
 }
 
-func (h header) frame(src raster.Source) (grey.Frame, error) {
-	if h.bits <= 8 {
-		return h.indexedFrame(src)
+func (h header) stored(src raster.Source, colour int) (s raster.Stored, err error) {
+	s = raster.Stored{
+		Layout: raster.Layout{Bits: 8, Samples: h.bits / 8, Model: raster.BGR}, Width: h.width, Height: h.height,
+		Open: func() (io.Reader, error) { return h.rows(src) },
 	}
-	stored, err := h.rows(src)
-	if err != nil {
-		return grey.Frame{}, err
-	}
-	if h.bits != 24 {
-		masks, err := h.readMasks(src)
-		if err != nil {
-			return grey.Frame{}, err
+	switch {
+	case h.bits <= 8:
+		s.Layout = raster.Layout{Bits: h.bits, Samples: 1, Model: raster.Indexed}
+		if h.compression != uncompressed {
+			s.Bits, s.Open = 8, func() (io.Reader, error) { return h.expandRuns(src) }
 		}
-		if h.bits == 16 || masks != byteMasks {
-			return h.maskedFrame(stored, masks)
+		s.Palette, err = h.readPalette(src)
+	case h.bits != 24:
+		var m masks
+		if m, s.Opacity, err = h.readMasks(src); err == nil && (h.bits == 16 || m != byteMasks) {
+			s.Convert, err = h.maskConverter(m, colour)
 		}
 	}
-	return raster.Layout{Bits: 8, Samples: h.bits / 8, Model: raster.BGR}.Frame(h.width, h.height, stored), nil
-}
-
-func (h header) indexedFrame(src raster.Source) (grey.Frame, error) {
-	palette, err := h.readPalette(src)
-	if err != nil {
-		return grey.Frame{}, err
-	}
-	layout := raster.Layout{Bits: h.bits, Samples: 1, Model: raster.Indexed, Palette: palette}
-	var stored io.Reader
-	if h.compression == uncompressed {
-		stored, err = h.rows(src)
-	} else {
-		layout.Bits = 8
-		stored, err = h.expandRuns(src)
-	}
-	if err != nil {
-		return grey.Frame{}, err
-	}
-	return layout.Frame(h.width, h.height, stored), nil
+	return s, err
 }
 
 func (h header) rows(src raster.Source) (io.Reader, error) {

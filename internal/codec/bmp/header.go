@@ -114,13 +114,13 @@ func (h header) readPalette(src raster.Source) (raster.Palette, error) {
 	if err != nil {
 		return raster.Palette{}, err
 	}
-	var levels []uint16
+	var palette raster.Palette
 	for bgr := range slices.Chunk(entries, int(entrySize)) {
-		levels = append(levels, uint16(raster.Luma(uint32(bgr[2]), uint32(bgr[1]), uint32(bgr[0]))))
+		palette.Add(uint16(bgr[2]), uint16(bgr[1]), uint16(bgr[0]))
 	}
 	// This is how BMP spells the bilevel image that is 0 and 1 in other formats.
-	if h.bits == 1 && slices.Min(levels) == 0 && slices.Max(levels) == 255 {
+	if levels := palette.Levels; h.bits == 1 && slices.Min(levels) == 0 && slices.Max(levels) == 255 {
 		levels[slices.Index(levels, 255)] = 1
 	}
-	return raster.Palette{Levels: levels}, nil
+	return palette, nil
 }

@@ -17,34 +17,63 @@ var (
 	byteMasks    = masks{0xff0000, 0x00ff00, 0x0000ff}
 )
 
-func (h header) readMasks(src raster.Source) (masks, error) {
+// readMasks gives an opacity only if the file has a mask for it. Without one, spare bits may hold anything.
+func (h header) readMasks(src raster.Source) (masks, raster.Opacity, error) {
+	const colourMasksSize, allMasksSize = 12, 16
 	switch {
 	case h.hasMasks():
-		var p [12]byte
-		err := src.Fill(p[:], fileHeaderSize+infoHeaderSize)
-		return masks{le.Uint32(p[:]), le.Uint32(p[4:]), le.Uint32(p[8:])}, err
+		var p [allMasksSize]byte
+		size := colourMasksSize
+		if h.compression == alphaBitFields || h.size >= infoHeaderSize+allMasksSize {
+			size = allMasksSize
+		}
+		err := src.Fill(p[:size], fileHeaderSize+infoHeaderSize)
+		return masks{le.Uint32(p[:]), le.Uint32(p[4:]), le.Uint32(p[8:])}, h.opacity(le.Uint32(p[colourMasksSize:])), err
 	case h.bits == 16:
-		return fiveBitMasks, nil
+		return fiveBitMasks, nil, nil
 	}
-	return byteMasks, nil
+	return byteMasks, nil, nil
 }
 
-// maskedFrame brings the channels, whose depths may differ, to the deepest of
-// them or to 8 bits, whichever is more.
-func (h header) maskedFrame(stored io.Reader, m masks) (grey.Frame, error) {
+func (h header) opacity(mask uint32) raster.Opacity {
+	switch size := h.bits / 8; {
+	case mask == 0:
+		return nil
+	case mask == 0xff000000 && size == 4:
+		return raster.Layout{Bits: 8, Samples: size}.Alpha(raster.Colours)
+	default:
+		return func(dst, row []byte) {
+			for x := range dst {
+				dst[x] = byte(raster.Uint(row[x*size:][:size], false) & uint64(mask) * 255 / uint64(mask))
+			}
+		}
+	}
+}
+
+// maskConverter brings the channels, whose depths may differ, to the deepest of
+// them or to 8 bits, whichever is more. The colour is that of raster.Layout.
+func (h header) maskConverter(m masks, colour int) (func(io.Reader) grey.Frame, error) {
 	var shifts [3]int
 	full := uint32(255)
 	for i, mask := range m {
 		shifts[i] = bits.TrailingZeros32(mask)
 		top := mask >> shifts[i]
 		if top&(top+1) != 0 || top > 0xffff {
-			return grey.Frame{}, errors.New("BMP colour masks with gaps or of over 16 bits are not supported")
+			return nil, errors.New("BMP colour masks with gaps or of over 16 bits are not supported")
 		}
 		full = max(full, top)
 	}
 	if m == (masks{}) {
-		return grey.Frame{}, errors.New("damaged BMP: the colour masks are empty")
+		return nil, errors.New("damaged BMP: the colour masks are empty")
 	}
+	if colour > 0 && colour <= len(m) {
+		mask, shift := m[colour-1], shifts[colour-1]
+		m, shifts = masks{mask, mask, mask}, [3]int{shift, shift, shift}
+	}
+	return func(stored io.Reader) grey.Frame { return h.maskedFrame(stored, m, shifts, full) }, nil
+}
+
+func (h header) maskedFrame(stored io.Reader, m masks, shifts [3]int, full uint32) grey.Frame {
 	format := grey.Uint8
 	if full > 255 {
 		format = grey.Uint16LE
@@ -70,5 +99,5 @@ func (h header) maskedFrame(stored io.Reader, m masks) (grey.Frame, error) {
 		}
 		return nil
 	})
-	return grey.Frame{Width: h.width, Height: h.height, Format: format, Bits: bits.Len32(full), Pixels: pixels}, nil
+	return grey.Frame{Width: h.width, Height: h.height, Format: format, Bits: bits.Len32(full), Pixels: pixels}
 }

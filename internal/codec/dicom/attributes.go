@@ -20,6 +20,11 @@ const (
 	tagShutter        tag = 0x0018_1600 // the shape; left, right, upper and lower edge follow in steps of 2
 	tagCollimator     tag = 0x0018_1700 // likewise
 	tagScannedSpacing tag = 0x0018_2010
+	tagRegions        tag = 0x0018_6011
+	tagRegionFormat   tag = 0x0018_6012
+	tagRegionLeft     tag = 0x0018_6018 // the upper, right and lower edge follow in steps of 2
+	tagRegionUnit     tag = 0x0018_6024 // along x; y follows after 2
+	tagRegionStep     tag = 0x0018_602c // likewise
 	tagSamples        tag = 0x0028_0002
 	tagPhotometric    tag = 0x0028_0004
 	tagPlanar         tag = 0x0028_0006
@@ -54,22 +59,26 @@ const (
 	tagSequenceEnd  tag = 0xfffe_e0dd
 )
 
-// kept reports whether a tag's value is read at all, and whether it is made of 16-bit words.
-func kept(t tag) (keep, words bool) {
+// kept reports whether a tag's value is read at all, and the bytes in each of its numbers, or 0 for text.
+func kept(t tag) (keep bool, size int) {
 	switch t {
 	case tagSamples, tagPlanar, tagRows, tagColumns, tagBitsAllocated, tagBitsStored, tagHighBit, tagSigned, tagIntensitySign,
-		tagRedDescriptor, tagRedTable, tagRedTable + 1, tagRedTable + 2:
-		return true, true
+		tagRedDescriptor, tagRedTable, tagRedTable + 1, tagRedTable + 2, tagRegionFormat, tagRegionUnit, tagRegionUnit + 2:
+		return true, 2
+	case tagRegionLeft, tagRegionLeft + 2, tagRegionLeft + 4, tagRegionLeft + 6:
+		return true, 4
+	case tagRegionStep, tagRegionStep + 2:
+		return true, 8
 	case tagStoredClass, tagTransferSyntax, tagClass, tagPhotometric, tagFrames, tagLossy, tagLUTShape,
 		tagSpacing, tagImagerSpacing, tagScannedSpacing, tagPlaneSpacing, tagAspectRatio,
 		tagShutter, tagShutter + 2, tagShutter + 4, tagShutter + 6, tagShutter + 8,
 		tagCollimator, tagCollimator + 2, tagCollimator + 4, tagCollimator + 6, tagCollimator + 8:
-		return true, false
+		return true, 0
 	}
-	return false, false
+	return false, 0
 }
 
-// attributes are the values that are kept, with their words little-endian.
+// attributes are the values that are kept, with their numbers little-endian.
 type attributes map[tag][]byte
 
 func (a attributes) text(t tag) string { return strings.Trim(string(a[t]), " \x00") }

@@ -20,6 +20,7 @@ type dataSet struct {
 	top      attributes
 	shared   geometry
 	perFrame []geometry
+	regions  ultrasoundRegions
 	pixels   element
 }
 
@@ -82,15 +83,18 @@ func (d *dataSet) needsPixels() bool {
 
 // readValue keeps what matters of a value in into, which is nil where nothing does.
 func (d *dataSet) readValue(r *reader, e element, into attributes, depth int) error {
-	keep, words := kept(e.tag)
+	keep, size := kept(e.tag)
 	switch {
 	case depth == 0 && (e.tag == tagSharedGroups || e.tag == tagPerFrameGroups):
 		return d.readGroups(r, e)
+	case depth == 0 && e.tag == tagRegions:
+		item := attributes{}
+		return d.readItems(r, e, item, 1, func() { d.regions.add(item); clear(item) })
 	case depth == 1 && into != nil && slices.Contains([]tag{tagMeasuresMacro, tagPropertiesMacro, tagShutterMacro, tagCollimatorMacro}, e.tag):
 		return d.readItems(r, e, into, depth+1, nil)
 	case e.length == undefinedLength:
 		return d.readItems(r, e, nil, depth+1, nil)
-	case !keep || into == nil || e.length > maxWords || !words && e.length > maxText:
+	case !keep || into == nil || e.length > maxWords || size == 0 && e.length > maxText:
 		return r.skip(e.length)
 	}
 	var value []byte
@@ -104,8 +108,8 @@ func (d *dataSet) readValue(r *reader, e element, into attributes, depth int) er
 	if err != nil {
 		return err
 	}
-	if into[e.tag] = value; words && r.bigEndian {
-		raster.ReverseEach(value, 2)
+	if into[e.tag] = value; size > 0 && r.bigEndian {
+		raster.ReverseEach(value, size)
 	}
 	return r.skip(e.length)
 }

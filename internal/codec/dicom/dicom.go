@@ -25,8 +25,9 @@ func damaged(format string, args ...any) error {
 
 type decoder struct {
 	pixelFormat
-	data   *dataSet
-	syntax syntax
+	request raster.Request
+	data    *dataSet
+	syntax  syntax
 	// reader stands at the first pixel, or at the next fragment.
 	reader        *reader
 	frames, index int64
@@ -37,12 +38,12 @@ type decoder struct {
 
 // Open returns the decoder of a DICOM file, with or without its preamble and
 // its meta information. Any other file gives raster.ErrNotImage.
-func Open(src raster.Source) (raster.Decoder, error) {
+func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	start, err := findStart(src)
 	if err != nil {
 		return nil, err
 	}
-	d := &decoder{data: &dataSet{top: attributes{}}, reader: newReader(src, start)}
+	d := &decoder{request: request, data: &dataSet{top: attributes{}}, reader: newReader(src, start)}
 	if err := d.data.readMeta(d.reader); err != nil {
 		return nil, err
 	}
@@ -64,6 +65,9 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	if d.pixelFormat, err = readPixelFormat(d.data.top, d.data.pixels.tag); err != nil {
 		return nil, err
 	}
+	if request.Channel <= d.cells.Channels() {
+		d.cells.Colour = request.Channel
+	}
 	if d.frames = int64(max(1, min(d.data.top.decimal(tagFrames, 0), raster.MaxPages+1))); d.frames > raster.MaxPages {
 		return nil, raster.ErrTooManyPages
 	}
@@ -74,9 +78,10 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	return d, d.findByteOrder()
 }
 
-func (d *decoder) Next() (frame grey.Frame, err error) {
+func (d *decoder) Next() (_ raster.Page, err error) {
+	var frame grey.Frame
 	if d.index == d.frames {
-		return grey.Frame{}, io.EOF
+		return raster.Page{}, io.EOF
 	}
 	if d.syntax.readFragments == nil {
 		frame, err = d.nativeFrame()
@@ -84,13 +89,14 @@ func (d *decoder) Next() (frame grey.Frame, err error) {
 		frame, err = d.syntax.readFragments(d)
 	}
 	if err != nil {
-		return grey.Frame{}, err
+		return raster.Page{}, err
 	}
 	frame.Lossy = frame.Lossy || d.data.top.text(tagLossy) == "01"
 	d.data.top.declarePolarity(&frame)
 	d.data.geometryOf(d.index).declare(&frame)
+	d.data.regions.declare(&frame)
 	d.index++
-	return frame, nil
+	return d.request.Page(frame, d.cells.Channels()), nil
 }
 
 // findStart returns where the elements start.

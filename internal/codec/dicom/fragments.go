@@ -121,7 +121,7 @@ func (d *decoder) jpegFrame() (grey.Frame, error) {
 		colours = jpeg.RGB
 	}
 	// Some writers leave out the last marker.
-	frame, err := jpeg.Decode(append(d.compressed, endOfJPEG...), colours)
+	frame, err := jpeg.Decode(append(d.compressed, endOfJPEG...), colours, d.cells.Colour)
 	switch {
 	case errors.Is(err, raster.ErrTruncated):
 		return frame, damaged("the JPEG of a frame is incomplete")

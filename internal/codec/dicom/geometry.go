@@ -34,7 +34,7 @@ func opening(a attributes, shape tag, inset int) image.Rectangle {
 	if !strings.Contains(a.text(shape), "RECTANGULAR") {
 		return image.Rectangle{}
 	}
-	edge := func(i tag) int { return int(min(max(a.decimal(shape+2*i, 0), 0), raster.MaxSide)) }
+	edge := func(i tag) int { return int(min(max(a.decimal(shape+2*i, 0), -raster.MaxSide), raster.MaxSide)) }
 	r := image.Rectangle{Min: image.Pt(edge(1)-1+inset, edge(3)-1+inset), Max: image.Pt(edge(2)-inset, edge(4)-inset)}
 	if r.Empty() {
 		return image.Rectangle{}
@@ -59,13 +59,16 @@ func (g geometry) or(other geometry) geometry {
 func (g geometry) declare(frame *grey.Frame) {
 	cmp.Or(g.spacing, g.detectorSpacing).Declare(frame)
 	whole := image.Rect(0, 0, frame.Width, frame.Height)
-	picture := whole
+	// An edge out of sight should be declared just outside the frame. One far outside
+	// shows that all four refer to something else, such as the detector before cropping.
+	const slackDivisor = 20
+	plausible, picture := whole.Inset(-1-max(frame.Width, frame.Height)/slackDivisor), whole
 	for _, opening := range []image.Rectangle{g.shutter, g.collimator} {
-		if opening.Overlaps(picture) {
+		if opening.Overlaps(picture) && opening.In(plausible) {
 			picture = picture.Intersect(opening)
 		}
 	}
 	if picture != whole {
-		frame.Picture, frame.Collimated = picture, true
+		frame.Picture = picture
 	}
 }

@@ -59,13 +59,28 @@ func (d *decoder) uncompressedFrame(offset, startBit int64) (grey.Frame, error) 
 		}
 	}
 	if d.pairedLuma {
-		planes[0] = raster.Edited(planes[0], d.height, 2*d.width*size, func(row []byte) {
-			for ; len(row) > 0; row = row[4*size:] { // Y Y Cb Cr becomes Y Y Y Cr
-				copy(row[2*size:], row[size:2*size])
-			}
-		})
+		samples, planes[0] = raster.Colours, d.unpaired(planes[0])
 	}
 	return d.frame(samples, planes...), nil
+}
+
+// unpaired turns each Y Y Cb Cr into two whole pixels.
+func (d *decoder) unpaired(paired io.Reader) io.Reader {
+	size := d.cells.Bits / 8
+	paired = bufio.NewReaderSize(paired, raster.BlockSize)
+	stored := make([]byte, 2*d.width*size)
+	return raster.Rows(d.height, raster.Colours*d.width*size, func(_ int, row []byte) error {
+		if _, err := io.ReadFull(paired, stored); err != nil {
+			return raster.EndIsTruncation(err)
+		}
+		for pair := stored; len(pair) > 0; pair, row = pair[4*size:], row[6*size:] {
+			for i := range size {
+				first, second, blue, red := pair[i], pair[size+i], pair[2*size+i], pair[3*size+i]
+				row[i], row[size+i], row[2*size+i], row[3*size+i], row[4*size+i], row[5*size+i] = first, blue, red, second, blue, red
+			}
+		}
+		return nil
+	})
 }
 
 // bitFrame unpacks pixels that come lowest bit first, without padding between rows or frames.

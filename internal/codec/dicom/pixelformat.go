@@ -59,7 +59,7 @@ func (f *pixelFormat) readColours(a attributes) error {
 	case samples == 3 && name == "RGB":
 		f.cells.Model = raster.RGB
 	case samples == 3 && (name == "YBR_FULL" || name == "YBR_FULL_422" || name == "YBR_PARTIAL_422"):
-		f.pairedLuma = name != "YBR_FULL" && !f.planar // the first sample is the luma
+		f.cells.Model, f.pairedLuma = raster.YCbCr, name != "YBR_FULL" && !f.planar
 	default:
 		return fmt.Errorf("DICOM with %d samples a pixel is not supported in this colour space", samples)
 	}
@@ -87,21 +87,21 @@ func (f *pixelFormat) readPalette(a attributes) error {
 	if signed {
 		first = int(int16(first))
 	}
-	levels := make([]uint16, 1<<f.cells.Bits)
-	for cell := range levels {
+	f.cells.Model, f.cells.Palette.Wide = raster.Indexed, palette.Wide
+	cells := 1 << f.cells.Bits
+	for cell := range cells {
 		value := cell
-		if signed && cell >= len(levels)/2 {
-			value -= len(levels)
+		if signed && cell >= cells/2 {
+			value -= cells
 		}
-		levels[cell] = palette.Levels[min(max(value-first, 0), count-1)]
+		f.cells.Palette.Repeat(palette, min(max(value-first, 0), count-1))
 	}
-	f.cells.Model, f.cells.Palette = raster.Indexed, raster.Palette{Levels: levels, Wide: palette.Wide}
 	return nil
 }
 
 // usedSamples is how many of a pixel's samples make its grey.
 func (f pixelFormat) usedSamples() int {
-	if f.cells.Model == raster.RGB {
+	if f.cells.Model == raster.RGB || f.cells.Model == raster.YCbCr && f.cells.Colour > 0 {
 		return 3
 	}
 	return 1

@@ -34,7 +34,7 @@ func damaged(format string, args ...any) error {
 
 // Open returns the decoder of a file that starts with a JPEG marker. Its frame
 // is turned as its EXIF block says.
-func Open(src raster.Source) (raster.Decoder, error) {
+func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	if src.Size() > raster.MaxBuffer {
 		return nil, fmt.Errorf("the JPEG is over the limit of %d MiB", raster.MaxBuffer>>20)
 	}
@@ -46,38 +46,44 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return raster.Single(func() (grey.Frame, error) {
-		frame, err := p.frame(Undeclared)
-		if err != nil {
-			return grey.Frame{}, err
+	return raster.Single(func() (raster.Page, error) {
+		frame, err := p.frame(Undeclared, request.Channel)
+		if err == nil {
+			frame, err = p.orientation.Apply(frame)
 		}
-		return p.orientation.Apply(frame)
+		return request.Page(frame, min(len(p.components), raster.Colours)), err
 	}), nil
 }
 
-// Decode returns the frame of a JPEG within another file, as stored. It has
-// 8-bit samples, or else little-endian 16-bit ones, and keeps using data.
-func Decode(data []byte, colours Colours) (grey.Frame, error) {
+// Decode returns the frame of a JPEG within another file, as stored. It has 8-bit samples, or else
+// little-endian 16-bit ones, and keeps using data. The colour is that of raster.Layout.
+func Decode(data []byte, colours Colours, colour int) (grey.Frame, error) {
 	p, err := parse(data)
 	if err != nil {
 		return grey.Frame{}, err
 	}
-	return p.frame(colours)
+	return p.frame(colours, colour)
 }
 
-func (p *picture) frame(colours Colours) (grey.Frame, error) {
-	frame, err := p.pixels(colours)
+func (p *picture) frame(colours Colours, colour int) (grey.Frame, error) {
+	if len(p.components) == 1 || colour > raster.Colours {
+		colour = 0
+	}
+	frame, err := p.pixels(colours, colour)
 	p.spacing.Declare(&frame)
 	return frame, err
 }
 
-func (p *picture) pixels(colours Colours) (grey.Frame, error) {
+func (p *picture) pixels(colours Colours, colour int) (grey.Frame, error) {
 	if p.process == progressiveFrame || len(p.components) == 4 {
-		return p.wholeFrame()
+		return p.wholeFrame(colour)
 	}
-	used := p.components[:1]
-	if len(p.components) == 3 && p.isRGB(colours) {
-		used = p.components
+	used := p.components
+	switch isRGB := len(used) == 3 && p.isRGB(colours); {
+	case isRGB && colour > 0:
+		used = used[colour-1:][:1]
+	case !isRGB && colour == 0:
+		used = used[:1]
 	}
 	bands, err := p.bandsOf(used)
 	if err != nil {
@@ -87,7 +93,7 @@ func (p *picture) pixels(colours Colours) (grey.Frame, error) {
 	if p.precision > 8 {
 		frame.Format = grey.Uint16LE
 	}
-	luma := make([]uint16, p.width)
+	mixed := make([]uint16, p.width)
 	frame.Pixels = raster.Rows(p.height, p.width*frame.Format.Size(), func(y int, row []byte) error {
 		for _, b := range bands {
 			if y%b.height == 0 {
@@ -98,16 +104,26 @@ func (p *picture) pixels(colours Colours) (grey.Frame, error) {
 		}
 		samples := p.row(used[0], y)
 		if len(used) == 3 {
-			green, blue := p.row(used[1], y), p.row(used[2], y)
-			for x, red := range samples {
-				luma[x] = uint16(raster.Luma(uint32(red), uint32(green[x]), uint32(blue[x])))
-			}
-			samples = luma
+			p.mix(mixed, colour, samples, p.row(used[1], y), p.row(used[2], y))
+			samples = mixed
 		}
 		store(row, samples)
 		return nil
 	})
 	return frame, nil
+}
+
+// mix makes the grey of red, green and blue, or else a colour of Y, Cb and Cr.
+func (p *picture) mix(dst []uint16, colour int, first, second, third []uint16) {
+	if colour == 0 {
+		for x, red := range first {
+			dst[x] = uint16(raster.Luma(uint32(red), uint32(second[x]), uint32(third[x])))
+		}
+		return
+	}
+	for x, luma := range first {
+		dst[x] = uint16(raster.FromYCbCr(colour, p.precision, float64(luma), float64(second[x]), float64(third[x])))
+	}
 }
 
 func store(row []byte, samples []uint16) {
@@ -146,7 +162,7 @@ func (p *picture) isLossy() bool {
 	return false
 }
 
-func (p *picture) wholeFrame() (grey.Frame, error) {
+func (p *picture) wholeFrame(colour int) (grey.Frame, error) {
 	if p.precision != 8 || !p.usesDCT() {
 		return grey.Frame{}, errors.New("progressive and four-component JPEG are supported only when lossy and of 8 bits")
 	}
@@ -160,7 +176,12 @@ func (p *picture) wholeFrame() (grey.Frame, error) {
 	if err != nil {
 		return grey.Frame{}, damaged("%v", err)
 	}
-	frame, err := raster.FromImage(img)
+	stored, err := raster.FromImage(img, colour)
+	if err != nil {
+		return grey.Frame{}, err
+	}
+	stored.Colour = colour
+	frame, err := stored.Read(false)
 	frame.Lossy = true
 	return frame, err
 }

@@ -10,7 +10,6 @@ import (
 	"math"
 	"math/bits"
 
-	"isograin/grey"
 	"isograin/internal/codec/raster"
 )
 
@@ -24,15 +23,19 @@ const (
 	atMinimum      = 76
 	atMaximum      = 80
 	atExtendedSize = 92
+	atExtendedType = 104
+	atVersion      = 108
 	atIMODStamp    = 152
 	atIMODFlags    = 156
 	atMagic        = 208
+	atLabels       = 224
 	headerSize     = 1024
 )
 
 const (
 	imodStamp       = 1146047817
 	imodSignedBytes = 1
+	imodNibbles     = 16 // each byte of mode 0 holds two samples
 	imodTopFirst    = -2 // as the rows' axis
 
 	byteMode, nibbleMode               = 0, 101
@@ -61,6 +64,7 @@ func (h header) real(at int) float64 {
 
 type decoder struct {
 	src          raster.Source
+	request      raster.Request
 	layout       raster.Layout
 	grid         raster.Grid // of the next section
 	width        int
@@ -70,7 +74,7 @@ type decoder struct {
 
 // Open returns the decoder of an MRC file. Old ones have no magic number, so it
 // takes any file, and gives raster.ErrNotImage if the header makes no sense.
-func Open(src raster.Source) (raster.Decoder, error) {
+func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	h, err := readHeader(src)
 	if err != nil {
 		return nil, err
@@ -80,6 +84,10 @@ func Open(src raster.Source) (raster.Decoder, error) {
 		return nil, err
 	}
 	width, height, sections := h.integer(atSize), h.integer(atSize+4), h.integer(atSize+8)
+	if h.hasPackedBytes() {
+		layout, width = modes[nibbleMode], 2*width
+	}
+	layout.Colour = request.Channel
 	switch err := raster.CheckSize(width, height); {
 	case err != nil:
 		return nil, err
@@ -90,10 +98,8 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	}
 	rowSize := int(layout.RowSize(int(width)))
 	grid := raster.Grid{Offset: headerSize + h.integer(atExtendedSize), Height: int(height), RowSize: rowSize, Stride: rowSize}
-	// The format does not say which row is on top. IMOD stores the bottom one
-	// first; programs that write an array as it is, and cameras, the top one.
-	grid.BottomUp = h.integer(atIMODStamp) == imodStamp && h.integer(atAxes+4) != imodTopFirst
-	return &decoder{src, layout, grid, int(width), h.spacing(), sections}, nil
+	grid.BottomUp = h.isBottomFirst(request.MRCRows)
+	return &decoder{src, request, layout, grid, int(width), h.spacing(), sections}, nil
 }
 
 // readHeader goes by the numbers for the byte order, since the machine stamp is often wrong.
@@ -101,7 +107,7 @@ func readHeader(src raster.Source) (header, error) {
 	if src.Size() < atMagic+4 {
 		return header{}, raster.ErrNotImage
 	}
-	p, err := src.Bytes(0, atMagic+4)
+	p, err := src.Bytes(0, min(src.Size(), headerSize))
 	if err != nil {
 		return header{}, err
 	}
@@ -110,7 +116,7 @@ func readHeader(src raster.Source) (header, error) {
 	if big.magnitude() < little.magnitude() {
 		h = big
 	}
-	if magic := string(p[atMagic:]); magic != "MAP " && magic != "MAP\x00" && !h.isPlausible(src.Size()) {
+	if magic := string(p[atMagic:][:4]); magic != "MAP " && magic != "MAP\x00" && !h.isPlausible(src.Size()) {
 		return h, raster.ErrNotImage
 	}
 	return h, nil
@@ -153,14 +159,6 @@ func (h header) layout() (raster.Layout, error) {
 	return layout, nil
 }
 
-// hasUnsignedBytes finds the writers that depart from the standard's signed bytes.
-func (h header) hasUnsignedBytes() bool {
-	if h.integer(atIMODStamp) == imodStamp {
-		return h.integer(atIMODFlags)&imodSignedBytes == 0
-	}
-	return h.real(atMinimum) >= 0 && h.real(atMaximum) > math.MaxInt8
-}
-
 func (h header) spacing() raster.Spacing {
 	var sides [2]float64
 	for i := range sides {
@@ -171,24 +169,22 @@ func (h header) spacing() raster.Spacing {
 		at := 4 * int(axis-1)
 		sides[i] = h.real(atCell+at) / float64(h.integer(atSampling+at))
 	}
-	// The cell's lengths are rounded, which must not make square pixels oblong.
-	const rounding = 1e-6 // a few times the precision of a float32
-	if math.Abs(sides[0]/sides[1]-1) < rounding {
-		sides[1] = sides[0]
+	if h.hasPackedBytes() { // writers differ on whether the cell counts bytes or samples
+		sides[0] = sides[1]
 	}
-	if sides == [2]float64{1, 1} { // what writers put when they do not know
+	if raster.Sides(sides[0], sides[1]) == raster.Sides(1, 1) { // what writers put when they do not know
 		return raster.Spacing{}
 	}
 	return raster.Sides(sides[0]*raster.Angstrom, sides[1]*raster.Angstrom)
 }
 
-func (d *decoder) Next() (grey.Frame, error) {
+func (d *decoder) Next() (raster.Page, error) {
 	if d.sectionsLeft == 0 {
-		return grey.Frame{}, io.EOF
+		return raster.Page{}, io.EOF
 	}
 	stored, err := d.grid.Reader(d.src)
 	if err != nil {
-		return grey.Frame{}, err
+		return raster.Page{}, err
 	}
 	d.sectionsLeft--
 	d.grid.Offset += int64(d.grid.Height) * int64(d.grid.Stride)
@@ -201,5 +197,5 @@ func (d *decoder) Next() (grey.Frame, error) {
 	}
 	frame := d.layout.Frame(d.width, d.grid.Height, stored)
 	d.spacing.Declare(&frame)
-	return frame, nil
+	return d.request.Page(frame, d.layout.Channels()), nil
 }

@@ -41,6 +41,7 @@ type summary struct {
 	dataOffset, dataSize int64
 	spacing              raster.Spacing
 	orientation          raster.Orientation
+	transparency         []byte
 }
 
 func fromOffset(src raster.Source, offset int64) *bufio.Reader {
@@ -66,7 +67,7 @@ func survey(src raster.Source) (s summary, err error) {
 			if s.dataSize += length; s.dataOffset == 0 {
 				s.dataOffset = offset
 			}
-		case slices.Contains([]string{"IHDR", "PLTE", "acTL", "pHYs", "eXIf"}, kind):
+		case slices.Contains([]string{"IHDR", "PLTE", "tRNS", "acTL", "pHYs", "eXIf"}, kind):
 			if err := s.read(src, kind, offset, length); err != nil {
 				return s, err
 			}
@@ -91,10 +92,12 @@ func (s *summary) read(src raster.Source, kind string, offset, length int64) err
 	case kind == "IHDR":
 		return s.readHeader(number(0), number(4), data[8:])
 	case kind == "PLTE":
-		s.layout.Palette.Levels = nil
+		s.layout.Palette = raster.Palette{}
 		for rgb := range slices.Chunk(data[:len(data)/3*3], 3) {
-			s.layout.Palette.Levels = append(s.layout.Palette.Levels, uint16(raster.Luma(uint32(rgb[0]), uint32(rgb[1]), uint32(rgb[2]))))
+			s.layout.Palette.Add(uint16(rgb[0]), uint16(rgb[1]), uint16(rgb[2]))
 		}
+	case kind == "tRNS":
+		s.transparency = data
 	case kind == "acTL" && length >= 4 && number(0) > 1:
 		return errors.New("animated PNG is not supported; convert to a multi-page TIFF")
 	case kind == "pHYs" && length == 9:

@@ -7,13 +7,14 @@ import (
 	"fmt"
 	"image/png"
 	"io"
+	"slices"
 
 	"isograin/grey"
 	"isograin/internal/codec/raster"
 )
 
 // Open returns the decoder of a file that starts with the PNG signature.
-func Open(src raster.Source) (raster.Decoder, error) {
+func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	s, err := survey(src)
 	switch {
 	case err != nil:
@@ -23,37 +24,63 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	case s.layout.Model == raster.Indexed && len(s.layout.Palette.Levels) == 0:
 		return nil, errors.New("damaged PNG: the palette is missing")
 	}
-	return raster.Single(func() (grey.Frame, error) {
-		frame, err := s.frame(src)
+	return raster.Single(func() (page raster.Page, err error) {
+		stored, err := s.stored(src)
 		if err != nil {
-			return grey.Frame{}, err
+			return page, err
 		}
-		s.spacing.Declare(&frame)
-		return s.orientation.Apply(frame)
+		if page, err = stored.Page(request); err != nil || page.Pixels == nil {
+			return page, err
+		}
+		s.spacing.Declare(&page.Frame)
+		page.Frame, err = s.orientation.Apply(page.Frame)
+		return page, err
 	}), nil
 }
 
-func (s summary) frame(src raster.Source) (grey.Frame, error) {
+func (s summary) stored(src raster.Source) (raster.Stored, error) {
 	if s.interlaced {
-		return s.wholeFrame(src)
+		return s.decodeWhole(src)
 	}
-	stored, err := s.rows(src)
-	if err != nil {
-		return grey.Frame{}, err
-	}
-	return s.layout.Frame(s.width, s.height, stored), nil
+	open := func() (io.Reader, error) { return s.rows(src) }
+	return raster.Stored{Layout: s.layout, Width: s.width, Height: s.height, Open: open, Opacity: s.opacity()}, nil
 }
 
-func (s summary) wholeFrame(src raster.Source) (grey.Frame, error) {
+// opacity comes from the last of an even number of samples, or from the tRNS chunk (PNG 11.3.1.1).
+func (s summary) opacity() raster.Opacity {
+	switch l := s.layout; {
+	case l.Samples%2 == 0:
+		return l.Alpha(l.Samples - 1)
+	case l.Model == raster.Indexed:
+		return l.IndexedOpacity(s.transparency)
+	case len(s.transparency) == 2*l.Samples:
+		var key []uint64
+		for sample := range slices.Chunk(s.transparency, 2) {
+			key = append(key, raster.Uint(sample, true))
+		}
+		return l.KeyedOpacity(key)
+	}
+	return nil
+}
+
+func (s summary) decodeWhole(src raster.Source) (raster.Stored, error) {
 	img, err := png.Decode(fromOffset(src, 0))
 	if err != nil {
-		return grey.Frame{}, fmt.Errorf("damaged PNG: %w", err)
+		return raster.Stored{}, fmt.Errorf("damaged PNG: %w", err)
 	}
-	frame, err := raster.FromImage(img)
-	if depth := s.layout.Bits; err == nil && s.layout.Model == raster.Grey && depth < 8 {
-		frame.Pixels, frame.Bits = unstretched(frame, 8-depth), depth
+	stored, err := raster.FromImage(img, 0)
+	if s.layout.Model != raster.Grey {
+		return stored, err
 	}
-	return frame, err
+	stored.Model = raster.Grey // image/png gives colours if there is transparency
+	if depth, layout := s.layout.Bits, stored.Layout; depth < 8 {
+		stored.Convert = func(rows io.Reader) grey.Frame {
+			frame := layout.Frame(s.width, s.height, rows)
+			frame.Pixels, frame.Bits = unstretched(frame, 8-depth), depth
+			return frame
+		}
+	}
+	return stored, err
 }
 
 // unstretched undoes the scaling of shallow grey samples to 8 bits by image/png.

@@ -13,6 +13,7 @@ type header struct {
 	kind                         byte // the character after "P"
 	width, height, depth, maxval int64
 	layout                       raster.Layout
+	hasAlpha                     bool
 }
 
 func (h header) isPlain() bool { return '1' <= h.kind && h.kind <= '3' }
@@ -86,7 +87,7 @@ func (h *header) readKeywords(s *scanner) error {
 			}
 			return nil
 		case keyword == "TUPLTYPE":
-			err = readTupleType(s)
+			err = h.readTupleType(s)
 		case fields[keyword] != nil:
 			*fields[keyword], err = s.number()
 		default:
@@ -98,12 +99,13 @@ func (h *header) readKeywords(s *scanner) error {
 	}
 }
 
-func readTupleType(s *scanner) error {
+func (h *header) readTupleType(s *scanner) error {
 	word, err := s.word()
 	if err != nil {
 		return err
 	}
-	switch strings.TrimSuffix(string(word), "_ALPHA") {
+	var name string
+	switch name, h.hasAlpha = strings.CutSuffix(string(word), "_ALPHA"); name {
 	case "BLACKANDWHITE", "GRAYSCALE", "RGB":
 		return nil
 	}

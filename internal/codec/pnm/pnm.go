@@ -10,7 +10,6 @@ import (
 	"io"
 	"math/bits"
 
-	"isograin/grey"
 	"isograin/internal/codec/raster"
 )
 
@@ -18,13 +17,14 @@ var errTrailingData = errors.New("damaged PNM: there is more data than the heade
 
 type decoder struct {
 	src     raster.Source
+	request raster.Request
 	scanner scanner
 	// plain is the last image if it was text, whose end is found only by reading it.
 	plain io.Reader
 }
 
 // Open returns the decoder of a file that starts with "P" and a format character.
-func Open(src raster.Source) (raster.Decoder, error) {
+func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	start, err := src.Bytes(0, 3)
 	if err != nil {
 		return nil, err
@@ -32,31 +32,32 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	if !isSpace(start[2]) && start[2] != '#' {
 		return nil, raster.ErrNotImage
 	}
-	d := &decoder{src: src, scanner: scanner{r: bufio.NewReader(nil)}}
+	d := &decoder{src: src, request: request, scanner: scanner{r: bufio.NewReader(nil)}}
 	d.scanner.seek(src, 0)
 	return d, nil
 }
 
-func (d *decoder) Next() (grey.Frame, error) {
+func (d *decoder) Next() (raster.Page, error) {
 	if err := d.findImage(); err != nil {
-		return grey.Frame{}, err
+		return raster.Page{}, err
 	}
 	h, err := readHeader(&d.scanner)
 	if err != nil {
-		return grey.Frame{}, err
+		return raster.Page{}, err
 	}
-	open := d.binaryRows
-	if h.isPlain() {
-		open = d.plainRows
+	stored, start := raster.Stored{Layout: h.layout, Width: int(h.width), Height: int(h.height)}, d.scanner.offset
+	stored.Open = func() (io.Reader, error) {
+		if h.isPlain() {
+			return d.plainRows(h)
+		}
+		return d.binaryRows(h, start)
 	}
-	stored, err := open(h)
-	if err != nil {
-		return grey.Frame{}, err
+	if h.hasAlpha && h.depth%2 == 0 {
+		stored.Opacity = h.layout.Alpha(int(h.depth) - 1)
 	}
-	frame := h.layout.Frame(int(h.width), int(h.height), stored)
-	frame.Bits = min(frame.Bits, bits.Len64(uint64(h.maxval)))
-	frame.Inverted = h.kind == '1' || h.kind == '4'
-	return frame, nil
+	page, err := stored.Page(d.request)
+	page.Bits, page.Inverted = min(page.Bits, bits.Len64(uint64(h.maxval))), h.kind == '1' || h.kind == '4'
+	return page, err
 }
 
 // findImage moves past the "P" of the next image, or returns io.EOF.
@@ -78,9 +79,9 @@ func (d *decoder) findImage() error {
 	}
 }
 
-func (d *decoder) binaryRows(h header) (io.Reader, error) {
+func (d *decoder) binaryRows(h header, start int64) (io.Reader, error) {
 	size := h.layout.RowSize(int(h.width))
-	grid := raster.Grid{Offset: d.scanner.offset, Height: int(h.height), RowSize: int(size), Stride: int(size), BottomUp: h.isFloat()}
+	grid := raster.Grid{Offset: start, Height: int(h.height), RowSize: int(size), Stride: int(size), BottomUp: h.isFloat()}
 	stored, err := grid.Reader(d.src)
 	if err == nil {
 		d.scanner.seek(d.src, grid.Offset+size*h.height)

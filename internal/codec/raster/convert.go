@@ -10,9 +10,9 @@ import (
 // converter returns a function that writes the grey form of whatever stored,
 // one row of each plane, holds at the time.
 func (l Layout) converter(width int, stored [][]byte) func(dst []byte) {
-	if len(stored) == 1 && l.Chosen == 0 {
+	if len(stored) == 1 && l.Model != YCbCr && (l.Chosen == 0 || l.Bits == 8) {
 		if fast := l.fastConverter(); fast != nil {
-			return func(dst []byte) { fast(dst, stored[0]) }
+			return func(dst []byte) { fast(dst, stored[0][l.Chosen:]) }
 		}
 	}
 	return l.generalConverter(width, stored)
@@ -98,7 +98,7 @@ func packed12(dst, src []byte) {
 // generalConverter takes any layout through float64.
 func (l Layout) generalConverter(width int, stored [][]byte) func(dst []byte) {
 	channels := make([][]float64, 1, 3)
-	if l.Model == RGB {
+	if l.Model == RGB || l.Model == YCbCr {
 		channels = channels[:3]
 	}
 	for i := range channels {
@@ -117,6 +117,10 @@ func (l Layout) generalConverter(width int, stored [][]byte) func(dst []byte) {
 		if l.Model == RGB {
 			for x, red := range values {
 				values[x] = wideLuma(red, channels[1][x], channels[2][x], l.Kind != Float)
+			}
+		} else if l.Model == YCbCr {
+			for x, luma := range values {
+				values[x] = FromYCbCr(l.Colour, l.Bits, luma, channels[1][x], channels[2][x])
 			}
 		}
 		encode(dst, values, format)

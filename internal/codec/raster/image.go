@@ -4,55 +4,63 @@ import (
 	"fmt"
 	"image"
 	"image/color"
-
-	"isograin/grey"
+	"io"
 )
 
-// FromImage returns the grey form of what image/png or image/jpeg decoded.
-func FromImage(img image.Image) (grey.Frame, error) {
-	layout := Layout{Bits: 8, Samples: 1, BigEndian: true}
+// FromImage returns the rows of what image/png or image/jpeg decoded, for that choice of Layout.Colour.
+func FromImage(img image.Image, colour int) (Stored, error) {
+	s := Stored{Width: img.Bounds().Dx(), Height: img.Bounds().Dy(), Layout: Layout{Bits: 8, Samples: 1, BigEndian: true}}
 	var pix []byte
 	var stride int
+	fill := func(y int, row []byte) error {
+		copy(row, pix[y*stride:])
+		return nil
+	}
 	switch img := img.(type) {
 	case *image.Gray:
 		pix, stride = img.Pix, img.Stride
 	case *image.Gray16:
-		pix, stride, layout.Bits = img.Pix, img.Stride, 16
+		pix, stride, s.Bits = img.Pix, img.Stride, 16
 	case *image.YCbCr:
-		pix, stride = img.Y, img.YStride // Y is the BT.601 luma already
+		if pix, stride, s.Model = img.Y, img.YStride, YCbCr; colour > 0 {
+			s.Samples, fill = Colours, interleaved(img)
+		}
 	case *image.Paletted:
-		pix, stride, layout.Model, layout.Palette = img.Pix, img.Stride, Indexed, greyPalette(img.Palette)
+		var alphas []byte
+		for _, entry := range img.Palette {
+			c := color.NRGBAModel.Convert(entry).(color.NRGBA)
+			s.Palette.Add(uint16(c.R), uint16(c.G), uint16(c.B))
+			alphas = append(alphas, c.A)
+		}
+		pix, stride, s.Model, s.Opacity = img.Pix, img.Stride, Indexed, s.IndexedOpacity(alphas)
 	case *image.RGBA:
-		pix, stride, layout = img.Pix, img.Stride, rgba(8)
+		pix, stride, s.Layout = img.Pix, img.Stride, rgba(8)
 	case *image.NRGBA:
-		pix, stride, layout = img.Pix, img.Stride, rgba(8)
+		pix, stride, s.Layout, s.Opacity = img.Pix, img.Stride, rgba(8), rgba(8).Alpha(Colours)
 	case *image.RGBA64:
-		pix, stride, layout = img.Pix, img.Stride, rgba(16)
+		pix, stride, s.Layout = img.Pix, img.Stride, rgba(16)
 	case *image.NRGBA64:
-		pix, stride, layout = img.Pix, img.Stride, rgba(16)
+		pix, stride, s.Layout, s.Opacity = img.Pix, img.Stride, rgba(16), rgba(16).Alpha(Colours)
 	case *image.CMYK:
 		for p := img.Pix; len(p) >= 4; p = p[4:] {
 			p[0], p[1], p[2] = color.CMYKToRGB(p[0], p[1], p[2], p[3])
 		}
-		pix, stride, layout = img.Pix, img.Stride, rgba(8)
+		pix, stride, s.Layout = img.Pix, img.Stride, rgba(8)
 	default:
-		return grey.Frame{}, fmt.Errorf("images of type %T are not supported", img)
+		return s, fmt.Errorf("images of type %T are not supported", img)
 	}
-	width, height := img.Bounds().Dx(), img.Bounds().Dy()
-	stored := Rows(height, int(layout.RowSize(width)), func(y int, row []byte) error {
-		copy(row, pix[y*stride:])
-		return nil
-	})
-	return layout.Frame(width, height, stored), nil
+	s.Open = func() (io.Reader, error) { return Rows(s.Height, int(s.RowSize(s.Width)), fill), nil }
+	return s, nil
 }
 
 func rgba(bits int) Layout { return Layout{Bits: bits, Samples: 4, BigEndian: true, Model: RGB} }
 
-func greyPalette(colours color.Palette) Palette {
-	levels := make([]uint16, len(colours))
-	for i, entry := range colours {
-		c := color.NRGBAModel.Convert(entry).(color.NRGBA)
-		levels[i] = uint16(Luma(uint32(c.R), uint32(c.G), uint32(c.B)))
+func interleaved(img *image.YCbCr) func(y int, row []byte) error {
+	return func(y int, row []byte) error {
+		for x := range len(row) / Colours {
+			c := img.YCbCrAt(x, y)
+			row[Colours*x], row[Colours*x+1], row[Colours*x+2] = c.Y, c.Cb, c.Cr
+		}
+		return nil
 	}
-	return Palette{Levels: levels}
 }

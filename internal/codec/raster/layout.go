@@ -18,15 +18,16 @@ const (
 )
 
 // Model says how the first samples of a pixel make a grey value. Further
-// samples, such as alpha, are ignored.
+// samples, such as alpha, play no part in it.
 type Model int
 
-// The models. BGR is for 8-bit samples only.
+// The models. BGR is for 8-bit samples only. YCbCr is JPEG's, whose first sample is the grey.
 const (
 	Grey Model = iota
 	RGB
 	BGR
 	Indexed
+	YCbCr
 )
 
 // Layout describes stored rows. Each row starts on a byte boundary. Samples of
@@ -34,7 +35,8 @@ const (
 type Layout struct {
 	Bits      int // per sample, 1 to 64
 	Samples   int // per pixel of one plane
-	Chosen    int // the sample that the model Grey takes
+	Chosen    int // the first sample that the model takes
+	Colour    int // 1, 2 or 3 takes red, green or blue in place of their grey
 	Kind      Kind
 	BigEndian bool
 	Model     Model
@@ -47,9 +49,10 @@ func (l Layout) RowSize(width int) int64 {
 }
 
 // Frame returns the grey image of the stored rows, which come as one plane or,
-// for RGB with one sample a plane, as three. Rows that are in a grey.Format
+// for colour with one sample a plane, as three. Rows that are in a grey.Format
 // already pass through untouched.
 func (l Layout) Frame(width, height int, planes ...io.Reader) grey.Frame {
+	l, planes = l.narrowed(planes)
 	if l.Model == Indexed && l.paletteIsIdentity() {
 		l.Model = Grey
 	}

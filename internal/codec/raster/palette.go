@@ -6,14 +6,33 @@ import "slices"
 type Palette struct {
 	Levels []uint16
 	Wide   bool // the levels have 16 bits rather than 8
+	// colours has the reds, greens and blues.
+	colours [Colours][]uint16
+}
+
+// Add appends an entry.
+func (p *Palette) Add(red, green, blue uint16) {
+	p.Levels = append(p.Levels, uint16(Luma(uint32(red), uint32(green), uint32(blue))))
+	for i, value := range [...]uint16{red, green, blue} {
+		p.colours[i] = append(p.colours[i], value)
+	}
+}
+
+// Repeat appends entry i of another palette.
+func (p *Palette) Repeat(from Palette, i int) {
+	p.Add(from.colours[0][i], from.colours[1][i], from.colours[2][i])
+}
+
+func (p Palette) isGrey() bool {
+	return slices.Equal(p.colours[0], p.colours[1]) && slices.Equal(p.colours[1], p.colours[2])
 }
 
 // NewPalette takes all the reds, then the greens, then the blues, of up to 16
 // bits. It narrows them in place if they are 8-bit colours.
 func NewPalette(entries []int64) Palette {
-	p := Palette{Levels: make([]uint16, len(entries)/3), Wide: !narrowTo8Bits(entries)}
-	for i, count := 0, len(p.Levels); i < count; i++ {
-		p.Levels[i] = uint16(Luma(uint32(entries[i]), uint32(entries[count+i]), uint32(entries[2*count+i])))
+	p := Palette{Wide: !narrowTo8Bits(entries)}
+	for i, count := 0, len(entries)/Colours; i < count; i++ {
+		p.Add(uint16(entries[i]), uint16(entries[count+i]), uint16(entries[2*count+i]))
 	}
 	return p
 }

@@ -20,6 +20,7 @@ const (
 	tagPhotometric      tag = 262
 	tagFillOrder        tag = 266
 	tagDescription      tag = 270
+	tagMake             tag = 271
 	tagStripOffsets     tag = 273
 	tagOrientation      tag = 274
 	tagSamplesPerPixel  tag = 277
@@ -41,11 +42,18 @@ const (
 	tagJPEGTables       tag = 347
 	tagYCbCrSubsampling tag = 530
 	tagImageDepth       tag = 32997
+	tagOlympus          tag = 33560
 	tagMetaMorphPlanes  tag = 33629
 	tagZeiss            tag = 34118
+	tagLSM              tag = 34412
 	tagOldFEI           tag = 34680
 	tagFEI              tag = 34682
 	tagFEIXML           tag = 34683
+	tagWindowsComment   tag = 40092
+	tagTescan           tag = 50431
+	tagGatanUnit        tag = 65003 // along x; y follows
+	tagGatanScale       tag = 65009 // likewise
+	tagNDPILens         tag = 65421
 )
 
 const maxTags = 4096
@@ -205,12 +213,24 @@ func (d *directory) bytes(t tag, limit int64) []byte {
 	if a.window != nil || a.count == 0 {
 		return a.window
 	}
-	p, err := d.Bytes(a.offset, min(a.count*a.size, limit))
+	return d.bytesAt(a.offset, min(a.count*a.size, limit))
+}
+
+// record returns size bytes from where a tag points, or nil. Vendors give such tags any type and count.
+func (d *directory) record(t tag, size int64) []byte {
+	if !d.has(t) {
+		return nil
+	}
+	return d.bytesAt(d.number(d.entries[t][4+d.offsetSize:]), size)
+}
+
+func (d *directory) bytesAt(offset, size int64) []byte {
+	p, err := d.Bytes(offset, size)
 	if err != nil {
 		d.fail(err)
 		return nil
 	}
-	d.extra += int64(len(p))
+	d.extra += size
 	return p
 }
 

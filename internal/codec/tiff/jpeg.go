@@ -53,7 +53,7 @@ func newJPEG(p *page) decompressor {
 		if _, err := file.ReadFrom(io.LimitReader(r, raster.MaxBuffer)); err != nil {
 			return nil, err
 		}
-		frame, err := jpeg.Decode(file.Bytes(), p.jpegColours)
+		frame, err := jpeg.Decode(file.Bytes(), p.jpegColours, p.jpegColour)
 		if err != nil {
 			return nil, err
 		}

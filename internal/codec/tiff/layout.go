@@ -51,7 +51,10 @@ func readLayout(dir *directory, convertsColour, imageJ bool) (raster.Layout, err
 		}
 	case palette:
 		err = applyColorMap(&layout, dir, imageJ)
-	case yCbCr: // the first sample is the luma
+	case yCbCr:
+		if samples >= raster.Colours {
+			layout.Model = raster.YCbCr
+		}
 		if !convertsColour && samples > 1 && !slices.Equal(dir.values(tagYCbCrSubsampling, 2), []int64{1, 1}) {
 			err = errors.New("subsampled YCbCr TIFF is not supported, except with JPEG compression")
 		}

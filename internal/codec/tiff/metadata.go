@@ -17,30 +17,34 @@ type declared struct {
 	lineTimeS   float64
 	bits        int
 	lossy       bool
+	printSized  bool
 	inverted    bool
 	picture     image.Rectangle
 	orientation raster.Orientation
 }
 
 // describe reads a page's tags. A wrong one is ignored, but a cut one is not.
-func (d *decoder) describe(p *page, dir *directory) error {
+func (d *decoder) describe(p *page, dir *directory, description string) error {
 	unit := map[int64]float64{2: raster.Inch, 3: raster.Centimetre}[dir.value(tagResolutionUnit, 2)]
 	x, y := dir.fraction(tagXResolution), dir.fraction(tagYResolution)
 	y = cmp.Or(y, x)
 	p.orientation = raster.Orientation(dir.value(tagOrientation, 1))
 	p.inverted = photometricOf(dir) == minIsWhite
-	sem := readSEM(dir, p)
-	p.lineTimeS = sem.lineTimeS
-	p.spacing = cmp.Or(sem.spacing, d.imageJ.spacing(x, y), raster.Density(x, y, unit))
+	microscope := readSEM(dir, p)
+	p.lineTimeS, p.printSized = microscope.LineTimeS, raster.IsPrintSized(x, unit)
+	if d.frames == 0 {
+		if d.spacing = aperioSpacing(description, p.width); d.lsm != nil {
+			d.spacing = d.lsm.spacing
+		}
+	}
+	p.spacing = cmp.Or(microscope.Spacing, gatanSpacing(dir), olympusSpacing(dir), d.spacing, d.imageJ.spacing(x, y), raster.Density(x, y, unit))
 	if errors.Is(dir.err, raster.ErrTruncated) {
 		return dir.err
 	}
-	if sem.rows == 0 && sem.mayHaveBar {
-		sem.rows = rowsAboveBar(p.frame(0))
+	if microscope.Rows == 0 && microscope.MayHaveBar {
+		microscope.Rows = rowsAboveBar(p.frame(0))
 	}
-	if sem.rows > 0 && sem.rows < p.height {
-		p.picture = image.Rect(0, 0, p.width, sem.rows)
-	}
+	p.picture = microscope.Picture(p.width, p.height)
 	return nil
 }
 
@@ -67,7 +71,7 @@ func asImageJ(description string) imageJ {
 		return nil
 	}
 	j := imageJ{}
-	for line := range strings.Lines(fromLatin1(description)) {
+	for line := range strings.Lines(raster.Text([]byte(description))) {
 		const maxValue = 32
 		if key, value, _ := strings.Cut(line, "="); len(value) <= maxValue {
 			j[key] = strings.Trim(value, " \r\n\x00")
@@ -88,18 +92,21 @@ func (j imageJ) spacing(x, y float64) raster.Spacing {
 	if unit == 0 || unit == raster.Inch {
 		return raster.Spacing{}
 	}
-	return raster.Sides(unit/x, cmp.Or(raster.UnitUM(j["yunit"]), unit)/y)
+	return raster.Calibrated(unit/x, cmp.Or(raster.UnitUM(j["yunit"]), unit)/y)
 }
 
-// channel returns that of frame index. ImageJ's channels vary fastest, unless another writer says otherwise.
-func (j imageJ) channel(index int64) int {
-	for _, axis := range strings.ToLower(j["order"]) {
-		if axis == 'c' {
-			break
-		}
-		if key, ok := map[rune]string{'z': "slices", 't': "frames"}[axis]; ok {
-			index /= j.count(key)
+// place returns that of frame index. ImageJ's channels vary fastest and its time points
+// slowest, unless another writer says otherwise.
+func (j imageJ) place(index int64) (p position) {
+	axes := map[rune]struct {
+		*axis
+		key string
+	}{'c': {&p.channel, "channels"}, 'z': {&p.slice, "slices"}, 't': {&p.timePoint, "frames"}}
+	for _, name := range strings.ToLower(j["order"]) + "czt" {
+		if a, known := axes[name]; known && a.length == 0 {
+			a.length = j.count(a.key)
+			a.index, index = index%a.length, index/a.length
 		}
 	}
-	return int(index % j.count("channels"))
+	return p
 }

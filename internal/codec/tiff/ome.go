@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"golang.org/x/text/encoding/charmap"
@@ -29,7 +30,8 @@ type omeImage struct {
 	Channel           []struct {
 		SamplesPerPixel int64 `xml:",attr"`
 	}
-	TiffData []omeRun
+	TiffData  []omeRun
+	isPreview bool
 }
 
 // An omeRun assigns consecutive directories to consecutive planes.
@@ -56,33 +58,42 @@ func (m *omeImage) pageChannels() int64 { return bounded(m.SizeC / m.samples()) 
 
 func (m *omeImage) spacing() raster.Spacing {
 	x := m.PhysicalSizeX * raster.UnitUM(cmp.Or(m.PhysicalSizeXUnit, "µm"))
-	return raster.Sides(x, cmp.Or(m.PhysicalSizeY*raster.UnitUM(cmp.Or(m.PhysicalSizeYUnit, "µm")), x))
+	return raster.Calibrated(x, cmp.Or(m.PhysicalSizeY*raster.UnitUM(cmp.Or(m.PhysicalSizeYUnit, "µm")), x))
 }
 
-// locate returns the number of a run's first plane, how many planes in a row
-// share a channel, and how many there are.
-func (m *omeImage) locate(run omeRun) (first, perChannel, planes int64) {
+// axes returns those of p from the fastest to the slowest, and sets their lengths.
+func (m *omeImage) axes(p *position) (fastestFirst []*axis) {
 	order := m.DimensionOrder
-	if len(order) != len("XYCZT") || !strings.Contains(order, "C") {
+	if len(order) != len("XYCZT") || strings.Trim(order[2:], "CZT") != "" || !strings.Contains(order, "C") {
 		order = "XYCZT"
 	}
-	planes = 1
-	for _, axis := range []byte(order[2:]) {
-		size, at := bounded(m.SizeZ), run.FirstZ
-		switch axis {
-		case 'C':
-			size, at, perChannel = m.pageChannels(), run.FirstC, planes
-		case 'T':
-			size, at = bounded(m.SizeT), run.FirstT
-		}
-		first, planes = first+planes*min(max(at, 0), size-1), planes*size
+	p.channel.length, p.slice.length, p.timePoint.length = m.pageChannels(), bounded(m.SizeZ), bounded(m.SizeT)
+	byName := [...]*axis{&p.channel, &p.slice, &p.timePoint}
+	for _, name := range order[2:] {
+		fastestFirst = append(fastestFirst, byName[strings.IndexRune("CZT", name)])
 	}
-	return first, max(perChannel, 1), planes
+	return fastestFirst
+}
+
+// locate returns the number of a run's first plane, and how many planes there are.
+func (m *omeImage) locate(run omeRun) (first, planes int64) {
+	planes = 1
+	for _, a := range m.axes(&position{axis{index: run.FirstC}, axis{index: run.FirstZ}, axis{index: run.FirstT}}) {
+		first, planes = first+planes*min(max(a.index, 0), a.length-1), planes*a.length
+	}
+	return first, planes
 }
 
 type omePlane struct {
-	image   *omeImage // nil for a directory that belongs to none
-	channel int32
+	image  *omeImage // nil for a directory that belongs to none
+	number int64
+}
+
+func (plane omePlane) place() (p position) {
+	for _, a := range plane.image.axes(&p) {
+		a.index, plane.number = plane.number%a.length, plane.number/a.length
+	}
+	return p
 }
 
 // An ome maps this file's directories to planes. A nil one maps none.
@@ -102,6 +113,14 @@ func (o *ome) plane(directory int) (omePlane, error) {
 	return o.planes[directory], o.err
 }
 
+func (o *ome) isPreview(directory int) bool {
+	plane, _ := o.plane(directory)
+	return plane.image != nil && plane.image.isPreview
+}
+
+// previewName is what Bio-Formats calls the other pictures of a slide that it has converted.
+var previewName = regexp.MustCompile(`(?i)^(label|macro|thumbnail|overview)( image)?$`)
+
 func isOME(description string) bool {
 	return strings.HasPrefix(strings.TrimLeft(description, "\ufeff \r\n\t"), "<") &&
 		(strings.Contains(description, "<OME") || strings.Contains(description, ":OME "))
@@ -110,8 +129,11 @@ func isOME(description string) bool {
 // readOME maps at most so many directories, which bounds its work by the file's size.
 func readOME(text io.Reader, directories int64) *ome {
 	var root struct {
-		UUID   string      `xml:",attr"`
-		Images []*omeImage `xml:"Image>Pixels"`
+		UUID   string `xml:",attr"`
+		Images []struct {
+			Name   string `xml:",attr"`
+			Pixels omeImage
+		} `xml:"Image"`
 	}
 	decoder := xml.NewDecoder(io.LimitReader(text, maxOMEXML))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return charmap.ISO8859_1.NewDecoder().Reader(r), nil }
@@ -122,7 +144,9 @@ func readOME(text io.Reader, directories int64) *ome {
 		return &ome{err: errors.New("the channels are unknown: the OME metadata is in another file")}
 	}
 	o, budget := &ome{}, maxSharing*directories
-	for _, image := range root.Images {
+	for _, named := range root.Images {
+		image := &named.Pixels
+		image.isPreview = len(root.Images) > 1 && previewName.MatchString(named.Name)
 		if len(image.TiffData) == 0 {
 			image.TiffData = []omeRun{{IFD: new(int64(len(o.planes))), PlaneCount: &directories}}
 		}
@@ -151,16 +175,16 @@ func (o *ome) assign(image *omeImage, run omeRun, directories int64) int64 {
 	if run.PlaneCount != nil {
 		count = *run.PlaneCount
 	}
-	first, perChannel, planes := image.locate(run)
+	first, planes := image.locate(run)
 	if count = min(count, planes-first, directories-start); count <= 0 {
 		return 0
 	}
 	o.planes = append(o.planes, make([]omePlane, max(0, start+count-int64(len(o.planes))))...)
 	for i := range count {
-		plane, channel := &o.planes[start+i], int32((first+i)/perChannel%image.pageChannels())
+		plane, next := &o.planes[start+i], omePlane{image, first + i}
 		if plane.image == nil {
-			*plane = omePlane{image, channel}
-		} else if plane.channel != channel {
+			*plane = next
+		} else if plane.place().channel.index != next.place().channel.index {
 			o.err = errAmbiguous
 		}
 	}

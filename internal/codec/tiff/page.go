@@ -10,21 +10,27 @@ import (
 	"isograin/internal/codec/raster"
 )
 
+const separatePlanes = 2 // as the planar configuration
+
 // A page is a checked directory: all that is needed to read one frame.
 type page struct {
 	declared
-	src           raster.Source
-	width, height int
-	layout        raster.Layout // of one plane, once decompressed
-	rowSize       int64
-	planar        bool
-	planes        int64 // those that make the grey image
-	greyChannels  int
+	src               raster.Source
+	width, height     int
+	layout            raster.Layout // of one plane, once decompressed
+	rowSize           int64
+	planar            bool
+	planes            int64 // those that make the grey image
+	samples, channels int   // of a pixel
+	alpha             int   // the sample that is, or 0
+	isColour          bool
 
 	segmentWidth, segmentHeight int
 	segmentRowSize              int64
 	across, perPlane            int64 // numbers of segments
 	offsets, sizes              *array
+	// sizesAreDecoded is for a writer that gives the sizes from before compression.
+	sizesAreDecoded bool
 
 	compression  int64
 	codec        codec
@@ -33,10 +39,10 @@ type page struct {
 	reversedBits bool
 	jpegPrefix   []byte
 	jpegColours  jpeg.Colours
+	jpegColour   int // the one to decode, as in raster.Layout
 }
 
 func newPage(dir *directory, imageJ bool) (*page, error) {
-	const separatePlanes = 2
 	p := &page{src: dir.Source, planes: 1, compression: dir.value(tagCompression, uncompressed)}
 	width, height := dir.value(tagWidth, 0), dir.value(tagHeight, 0)
 	dir.fail(raster.CheckSize(width, height))
@@ -53,9 +59,10 @@ func newPage(dir *directory, imageJ bool) (*page, error) {
 		dir.fail(err)
 		return nil, dir.err
 	}
-	p.width, p.height, p.greyChannels = int(width), int(height), countGreyChannels(dir, p.layout)
+	p.width, p.height = int(width), int(height)
+	p.countChannels(dir)
 	if p.planar = p.layout.Samples > 1 && dir.value(tagPlanarConfig, 1) == separatePlanes; p.planar {
-		if p.layout.Samples = 1; p.layout.Model == raster.RGB {
+		if p.layout.Samples = 1; p.layout.Model == raster.RGB || p.layout.Model == raster.YCbCr {
 			p.planes = 3
 		}
 	}
@@ -101,10 +108,10 @@ func (p *page) locateSegments(dir *directory) error {
 	return nil
 }
 
-// usedSegments counts those of the planes that the grey image or a channel takes.
+// usedSegments counts those of all planes.
 func (p *page) usedSegments() int64 {
 	if p.planar {
-		return max(p.planes, int64(p.greyChannels)) * p.perPlane
+		return int64(p.samples) * p.perPlane
 	}
 	return p.perPlane
 }
@@ -137,6 +144,9 @@ func (p *page) segment(i int64) (s segment, err error) {
 	if s.offset == 0 || s.size == 0 {
 		return s, errUnwritten
 	}
+	if p.sizesAreDecoded { // noise grows when it is compressed, but never to twice its size
+		s.size = max(1, min(2*s.size, p.src.Size()-s.offset))
+	}
 	if ratio := p.codec.maxRatio; s.size < (needed+ratio-1)/ratio {
 		return s, errShortSegment
 	}
@@ -155,6 +165,9 @@ func (p *page) checkSegments(spend func(bytes int64) error) error {
 		if err != nil {
 			return err
 		}
+		if p.sizesAreDecoded {
+			s.size = 0 // unknown; the limit on pixels bounds the work
+		}
 		if err := spend(s.size + overhead); err != nil {
 			return err
 		}
@@ -162,18 +175,36 @@ func (p *page) checkSegments(spend func(bytes int64) error) error {
 	return nil
 }
 
-// frame returns the grey image, for which the model Grey takes the given sample.
-func (p *page) frame(sample int) grey.Frame {
-	layout, firstPlane := p.layout, int64(0)
-	if layout.Chosen = sample; p.planar {
-		layout.Chosen, firstPlane = 0, int64(sample)
-	}
-	planes := make([]io.Reader, p.planes)
-	for i := range planes {
-		// Each plane walks its own part of the tables, so it needs its own windows.
-		view := *p
-		view.offsets, view.sizes = p.offsets.clone(), p.sizes.clone()
-		planes[i] = view.planeReader((firstPlane + int64(i)) * p.perPlane)
+// frame returns one channel of the pixels, counted from 1, or their grey for 0.
+func (p *page) frame(channel int) grey.Frame {
+	layout := p.layoutOf(channel)
+	planes := []io.Reader{p.rows(0, channel)}
+	switch {
+	case !p.planar:
+	case layout.Model == raster.Grey:
+		planes[0], layout.Chosen = p.rows(layout.Chosen, 0), 0
+	case p.planes > 1:
+		planes = append(planes, p.rows(1, 0), p.rows(2, 0))
 	}
 	return layout.Frame(p.width, p.height, planes...)
+}
+
+func (p *page) layoutOf(channel int) raster.Layout {
+	switch layout := p.layout; {
+	case channel == 0, p.jpegColours != jpeg.Undeclared:
+		return layout
+	case p.isColour && channel <= raster.Colours, layout.Model == raster.Indexed:
+		layout.Colour = channel
+		return layout
+	default:
+		layout.Model, layout.Chosen = raster.Grey, channel-1
+		return layout
+	}
+}
+
+// rows returns those of a plane. Each walks its own part of the tables, so it needs its own windows.
+func (p *page) rows(plane, jpegColour int) io.Reader {
+	view := *p
+	view.offsets, view.sizes, view.jpegColour = p.offsets.clone(), p.sizes.clone(), jpegColour
+	return view.planeReader(int64(plane) * p.perPlane)
 }

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 
-	"isograin/grey"
 	"isograin/internal/codec/raster"
 )
 
@@ -29,6 +28,7 @@ var errUnwritten = fmt.Errorf("%w: part of the image has not been written", rast
 
 type decoder struct {
 	container
+	request raster.Request
 	next    int64 // the next directory, or 0
 	visited map[int64]bool
 	frames  int64
@@ -37,6 +37,12 @@ type decoder struct {
 
 	imageJ imageJ
 	ome    *ome
+	lsm    *lsm
+	// spacing is what the first page says of all.
+	spacing  raster.Spacing
+	previews previewFinder
+	// shaped says that the file is an array whose planes tifffile took for the samples of a colour.
+	shaped bool
 	// descriptionErr is for a description that was cut off, and comes after the last page.
 	descriptionErr error
 	latest         *page
@@ -44,7 +50,7 @@ type decoder struct {
 }
 
 // Open returns the decoder of a file that starts with a TIFF or BigTIFF magic number.
-func Open(src raster.Source) (raster.Decoder, error) {
+func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	header, err := src.Bytes(0, 8)
 	if err != nil {
 		return nil, err
@@ -62,10 +68,10 @@ func Open(src raster.Source) (raster.Decoder, error) {
 	if c.number(first) == 0 {
 		return nil, errUnwritten
 	}
-	return &decoder{container: c, next: c.number(first), visited: map[int64]bool{}, budget: maxSharing*src.Size() + freeBytes}, nil
+	return &decoder{container: c, request: request, next: c.number(first), visited: map[int64]bool{}, budget: maxSharing*src.Size() + freeBytes}, nil
 }
 
-func (d *decoder) Next() (grey.Frame, error) {
+func (d *decoder) Next() (raster.Page, error) {
 	p, err := d.nextPage()
 	position := len(d.visited) - 1
 	if ended := err == io.EOF || errors.Is(err, raster.ErrTruncated); ended && d.stack.holds(d.frames, d.next) {
@@ -74,15 +80,18 @@ func (d *decoder) Next() (grey.Frame, error) {
 	}
 	switch {
 	case err == io.EOF && d.frames == 0:
-		return grey.Frame{}, errors.New("the TIFF holds only thumbnails or masks")
+		return raster.Page{}, errors.New("the TIFF holds only thumbnails or masks")
 	case err == io.EOF && d.descriptionErr != nil:
-		return grey.Frame{}, d.descriptionErr
+		return raster.Page{}, d.descriptionErr
 	case err != nil:
-		return grey.Frame{}, err
+		return raster.Page{}, err
+	}
+	if d.position = position; p == preview {
+		return d.previewPage()
 	}
 	d.frames++
-	d.latest, d.position = p, position
-	return d.finish(p.frame(0))
+	d.latest = p
+	return d.requestedPage()
 }
 
 // nextPage leaves d.next at a directory that it fails to read.
@@ -119,17 +128,24 @@ func (d *decoder) readPage(offset int64) (p *page, next int64, err error) {
 		return nil, dir.next, dir.err
 	}
 	var description string
-	if d.frames == 0 {
+	if d.frames == 0 && d.ome == nil {
 		description = d.readDescription(dir)
 	}
-	if p, err = newPage(dir, d.imageJ != nil); err != nil {
+	if d.previews.isPreview(dir) || d.ome.isPreview(len(d.visited)) {
+		return preview, dir.next, cmp.Or(dir.err, d.spend(dir.extra))
+	}
+	if d.frames == 0 {
+		d.lsm, d.shaped = readLSM(dir), hasPlanesAsColours(dir, description)
+	}
+	d.lsm.mend(dir)
+	if p, err = newPage(dir, d.imageJ != nil || d.lsm != nil); err != nil {
 		return nil, 0, err
 	}
-	if err := p.checkSegments(d.spend); err != nil {
+	if err := cmp.Or(d.lsm.checkOrder(p), p.checkSegments(d.spend)); err != nil {
 		d.stack = nil // the directory is whole, and knows best
 		return nil, 0, err
 	}
-	if err := cmp.Or(d.describe(p, dir), d.spend(dir.extra)); err != nil {
+	if err := cmp.Or(d.describe(p, dir, description), d.spend(dir.extra)); err != nil {
 		return nil, 0, err
 	}
 	if d.frames == 0 {

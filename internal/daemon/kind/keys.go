@@ -87,9 +87,10 @@ func Mistakes(err error) map[string]error {
 	return byKey
 }
 
-// ReadFileOptions reads channel and hide_names.
+// ReadFileOptions reads channel, mrc_rows and hide_names.
 func ReadFileOptions(t config.Table, options *acquire.FileOptions) {
 	config.Integer(t, "channel", 1, codec.MaxChannel, &options.Channel)
+	t.Choice("mrc_rows", codec.RowOrders, &options.MRCRows)
 	t.Boolean("hide_names", &options.HideNames)
 }
 
@@ -97,6 +98,9 @@ func ReadFileOptions(t config.Table, options *acquire.FileOptions) {
 func PrintFileOptions(options acquire.FileOptions) (keys []config.Key) {
 	if options.Channel > 0 {
 		keys = append(keys, config.KeyOf("channel", options.Channel))
+	}
+	if options.MRCRows != "" && options.MRCRows != codec.RowOrders[0] {
+		keys = append(keys, config.KeyOf("mrc_rows", options.MRCRows))
 	}
 	return append(keys, config.KeyOf("hide_names", options.HideNames))
 }

@@ -25,8 +25,13 @@ type Record struct {
 	Time   string  `json:"time,omitempty"`
 	File   string  `json:"file,omitempty"`
 	Page   *int    `json:"page,omitempty"`
-	Width  int     `json:"width"`
-	Height int     `json:"height"`
+	// These place the page in a hyperstack, counted from 1.
+	Channel   int `json:"channel,omitempty"`
+	Slice     int `json:"slice,omitempty"`
+	TimePoint int `json:"time_point,omitempty"`
+
+	Width  int `json:"width"`
+	Height int `json:"height"`
 
 	Verdict      analysis.Verdict `json:"verdict"`
 	Reason       string           `json:"reason,omitempty"`

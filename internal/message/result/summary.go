@@ -38,6 +38,15 @@ func (r Record) label() string {
 	if r.Page != nil && *r.Page > 0 {
 		parts = append(parts, fmt.Sprintf("page %d", *r.Page))
 	}
+	var place []string
+	for i, number := range []int{r.Channel, r.Slice, r.TimePoint} {
+		if number > 0 {
+			place = append(place, fmt.Sprint([]string{"channel ", "slice ", "time point "}[i], number))
+		}
+	}
+	if len(place) > 0 {
+		parts = append(parts, "("+strings.Join(place, ", ")+")")
+	}
 	return strings.Join(parts, " ")
 }
 

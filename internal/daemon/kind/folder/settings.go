@@ -8,7 +8,7 @@ import (
 )
 
 // Keys are the kind's own.
-var Keys = []string{"path", "channel", "hide_names"}
+var Keys = []string{"path", "channel", "mrc_rows", "hide_names"}
 
 // Settings are the values of Keys.
 type Settings struct {

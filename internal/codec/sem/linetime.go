@@ -1,4 +1,4 @@
-package tiff
+package sem
 
 import (
 	"strings"
