@@ -8,8 +8,9 @@ COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev
 VERSION ?= 0.1.$(shell git rev-list --count HEAD 2>/dev/null || echo 0)
 BUILD := go build -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
 BINARY ?= bin/isograin
-# The same program for this machine, which writes the man page and the completions.
-HOST_BINARY := $(if $(GOARCH),bin/host/isograin,$(BINARY))
+# A build for another architecture needs one for this machine too, which writes the man page and the completions.
+CROSS := $(filter-out $(shell go env GOHOSTARCH 2>/dev/null),$(GOARCH))
+HOST_BINARY := $(if $(CROSS),bin/host/isograin,$(BINARY))
 
 PREFIX ?= /usr/local
 # A private PREFIX keeps its configuration and data to itself.
@@ -41,7 +42,7 @@ install uninstall: export SYSCONFDIR := $(SYSCONFDIR)
 install uninstall: export LOCALSTATEDIR := $(LOCALSTATEDIR)
 install uninstall: export ZSHDIR := $(ZSHDIR)
 install: build
-	$(if $(GOARCH),GOARCH= $(BUILD) -o $(HOST_BINARY) ./cmd/daemon)
+	$(if $(CROSS),GOARCH= $(BUILD) -o $(HOST_BINARY) ./cmd/daemon)
 	packaging/install $(BINARY) $(HOST_BINARY)
 
 # Keeps the configuration and the data.

@@ -44,8 +44,9 @@ func packageAndBoot() error {
 		}
 	})
 	for _, step := range [][]string{
-		{"../../packaging/build-deb", "amd64", oldVersion, dir},
-		{"../../packaging/build-deb", "amd64", newVersion, dir},
+		// An emulated processor takes long to unpack xz.
+		{"env", "DEB_COMPRESSION=none", "../../packaging/build-deb", "amd64", oldVersion, dir},
+		{"env", "DEB_COMPRESSION=none", "../../packaging/build-deb", "amd64", newVersion, dir},
 		{"make", "-C", "../..", "install", "DESTDIR=" + dir, "PREFIX=" + privatePrefix, "BINARY=bin/amd64/isograin", "--assume-old=build"},
 		{"cp", os.Args[0], filepath.Join(dir, "tests")},
 		boot,
