@@ -19,7 +19,8 @@ import (
 type analyzeFlags struct {
 	options      analysis.Options
 	methods      []string
-	roi, mask    string
+	rois         []string
+	mask         string
 	json, scales bool
 	files        fileFlags
 	repairs      repairFlags
@@ -67,7 +68,7 @@ func needPaths(cmd *cobra.Command, paths []string) error {
 // addCommon adds the flags that segment has too.
 func (f *analyzeFlags) addCommon(set *pflag.FlagSet) {
 	set.Float64Var(&f.options.Alpha, "alpha", f.options.Alpha, "the `share` of isotropic frames that may be called anisotropic")
-	set.StringVar(&f.roi, "roi", "", "test only the rectangle `X,Y,W,H`, in pixels from the top left corner")
+	set.StringArrayVar(&f.rois, "roi", nil, "test only the rectangle `X,Y,W,H`, in pixels from the top left corner")
 	set.StringVar(&f.mask, "mask", "", "test only the pixels that are not zero in this image `file`")
 	set.IntVar(&f.options.Threads, "threads", 0, "use `N` threads (default: one a core)")
 	set.BoolVar(&f.json, "json", false, "print one JSON object a line")
@@ -76,7 +77,13 @@ func (f *analyzeFlags) addCommon(set *pflag.FlagSet) {
 	f.repairs.add(set)
 }
 
+// roi returns the last --roi, of which there must be one.
+func (f *analyzeFlags) roi() string { return f.rois[len(f.rois)-1] }
+
 func (f *analyzeFlags) batch(cmd *cobra.Command) *batch {
+	if len(f.rois) > 1 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "isograin: warning: --roi is given %d times, and only the last, %s, is used\n", len(f.rois), f.roi())
+	}
 	report := newReport(cmd.OutOrStdout(), cmd.ErrOrStderr(), f.json, f.scales)
 	return &batch{settings: process.Settings{Analysis: f.options}, report: report, files: f.files}
 }
@@ -90,8 +97,8 @@ func (f *analyzeFlags) completeOptions(set *pflag.FlagSet) error {
 		}
 	}
 	var err error
-	if f.roi != "" {
-		if f.options.ROI, err = parseROI(f.roi); err != nil {
+	if len(f.rois) > 0 && f.roi() != "" {
+		if f.options.ROI, err = parseROI(f.roi()); err != nil {
 			return err
 		}
 	}

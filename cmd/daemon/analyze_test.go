@@ -183,3 +183,11 @@ func TestATerminalGetsAProgressBarThatIsErased(t *testing.T) {
 		t.Errorf("terminal %q, stdout %q", got, &stdout)
 	}
 }
+
+func TestASecondROIIsWarnedOf(t *testing.T) {
+	last := runCommand(t, "analyze", "--roi", "0,0,64,64", orientedImage)
+	both := runCommand(t, "analyze", "--roi", "9,9,99,99", "--roi", "0,0,64,64", orientedImage)
+	if both.status != 0 || both.stdout != last.stdout || last.stderr != "" || !strings.Contains(both.stderr, "only the last, 0,0,64,64, is used") {
+		t.Errorf("one gives %+v, and two %+v", last, both)
+	}
+}

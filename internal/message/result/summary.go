@@ -56,9 +56,7 @@ func (r Record) finding() string {
 	if r.P == nil {
 		return fmt.Sprintf("%s (%s)", verdict, Printable(r.Reason))
 	}
-	if r.Verdict == analysis.Anisotropic && r.AngleDeg != nil && r.AngleCIDeg != nil {
-		verdict += fmt.Sprintf(" at %s° ± %.1f°", angleText(*r.AngleDeg), max(*r.AngleCIDeg, 0.1))
-	}
+	verdict += r.direction()
 	var figures []string
 	if r.Strength != nil {
 		figures = append(figures, fmt.Sprintf("strength %.2f", *r.Strength))
@@ -73,6 +71,24 @@ func (r Record) finding() string {
 	}
 	return fmt.Sprintf("%s (%s)", verdict, strings.Join(figures, ", "))
 }
+
+// direction gives the angle, or says in words why the figures may seem to contradict the verdict.
+func (r Record) direction() string {
+	// The usual level, since a record does not hold its own.
+	const significant = 0.01
+	switch {
+	case r.Verdict == analysis.Isotropic && r.Method == analysis.Contrast && *r.P < significant:
+		return ", apart from a direction too faint to count"
+	case r.Verdict != analysis.Anisotropic || r.AngleDeg == nil || r.AngleCIDeg == nil:
+		return ""
+	case *r.AngleCIDeg >= anyAngleDeg:
+		return ", but with no single direction that can be measured"
+	}
+	return fmt.Sprintf(" at %s° ± %.1f°", angleText(*r.AngleDeg), max(*r.AngleCIDeg, 0.1))
+}
+
+// anyAngleDeg is the half-width from which an interval covers half of all directions.
+const anyAngleDeg = 45
 
 // ScaleLines returns one readable line for each scale.
 func (r Record) ScaleLines() []string {
