@@ -35,6 +35,8 @@ type Analyzer struct {
 	published []published
 	// diagnoser is made when it is first needed.
 	diagnoser *diagnose.Diagnoser
+	// sample stands in for it, to tell whether a direction is the instrument's.
+	sample diagnose.Sample
 	// diagnosis is taken back from a Result, to be used again.
 	diagnosis *Diagnosis
 }
@@ -93,13 +95,15 @@ func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 	*result = Result{Method: a.options.Methods[0], Scales: result.Scales[:0], Intensity: intensity(sums), RepairedPixels: sums.Repaired}
 	result.PixelWidthUM = cmp.Or(a.options.PixelWidthUM, plausible(frame.PixelWidthUM))
 	result.PixelAspect = cmp.Or(a.options.PixelAspect, plausible(frame.PixelAspect))
-	published := a.published
+	published, suspect := a.published, false
 	for _, method := range a.options.Methods {
 		found := decision{reason: AllMasked}
 		switch {
 		case region.Empty():
 		case method == Contrast:
-			found = result.addContrast(a.contrast.Run(sums), float64(sums.Used)/(float64(frame.Width)*float64(frame.Height)))
+			outcome := a.contrast.Run(sums)
+			suspect = outcome.Suspect
+			found = result.addContrast(outcome, float64(sums.Used)/(float64(frame.Width)*float64(frame.Height)))
 		default:
 			found, published = published[0].end(sums.TapScale, &result.Tests), published[1:]
 			found.anisotropic = found.p < a.options.Alpha
@@ -111,6 +115,9 @@ func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 			pixelWidthUM: result.PixelWidthUM, aspect: cmp.Or(result.PixelAspect, 1),
 			lineTimeS: cmp.Or(a.options.LineTimeS, plausible(frame.LineTimeS)),
 		})
+	}
+	if suspect {
+		result.Interference = a.interference(result.Diagnosis)
 	}
 	return nil
 }

@@ -18,13 +18,29 @@ type units struct{ pixelWidthUM, aspect, lineTimeS float64 }
 func (a *Analyzer) SetDiagnose(on bool) { a.options.Diagnose = on }
 
 func (a *Analyzer) prepareDiagnosis() {
-	if a.builder.Inspectors = nil; !a.options.Diagnose {
-		return
+	a.builder.Inspectors = a.builder.Inspectors[:0]
+	if a.options.Diagnose {
+		if a.diagnoser == nil {
+			a.diagnoser = diagnose.New()
+		}
+		a.builder.Inspectors = append(a.builder.Inspectors, a.diagnoser.Inspectors...)
+	} else if slices.Contains(a.options.Methods, Contrast) {
+		a.builder.Inspectors = append(a.builder.Inspectors, &a.sample)
 	}
-	if a.diagnoser == nil {
-		a.diagnoser = diagnose.New()
+}
+
+// interference returns the scan fault or the pattern that the frame's diagnosis shows, or else its sample.
+func (a *Analyzer) interference(d *Diagnosis) FindingKind {
+	if d != nil {
+		if i := slices.IndexFunc(d.Findings, func(f Finding) bool { return f.Kind != Smear }); i >= 0 {
+			return d.Findings[i].Kind
+		}
+	} else if report := a.sample.Search(); len(report.Scan) > 0 {
+		return FindingKind(report.Scan[0].Kind)
+	} else if report.Patterned {
+		return Pattern
 	}
-	a.builder.Inspectors = a.diagnoser.Inspectors
+	return ""
 }
 
 // diagnose describes the frame that was just read.

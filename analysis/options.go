@@ -48,7 +48,7 @@ type Options struct {
 	Threads int
 	// PixelWidthUM and PixelAspect, unless 0, replace what the frames declare.
 	PixelWidthUM, PixelAspect float64
-	// Diagnose adds a Diagnosis to each Result. It changes nothing else in it.
+	// Diagnose adds a Diagnosis to each Result. Of the rest, it can change only Interference.
 	Diagnose bool
 	// LineTimeS, unless 0, replaces the time from row to row that the frames declare, in seconds.
 	LineTimeS float64

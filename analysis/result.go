@@ -63,6 +63,9 @@ type Result struct {
 	RepairedPixels int64
 	// PixelWidthUM and PixelAspect are those of the Options, or else of the frame; 0 means unknown.
 	PixelWidthUM, PixelAspect float64
+	// Interference, unless empty, is a scan fault or a Pattern that may have given Contrast its direction.
+	// Without a Diagnosis, only the middle of the frame is searched for one.
+	Interference FindingKind
 	// Diagnosis is nil unless it was asked for. It is valid until the Result is used for another frame.
 	Diagnosis *Diagnosis
 }

@@ -22,6 +22,7 @@ func main() {
 	}
 	bin()
 	fold()
+	gradients()
 	asm.Generate()
 }
 

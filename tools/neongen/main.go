@@ -27,6 +27,7 @@ func main() {
 	}
 	bin()
 	fold()
+	gradients()
 	for name, text := range map[string]string{
 		*stem + ".s":  heading + "#include \"textflag.h\"\n" + assembly.String(),
 		*stem + ".go": heading + "package kernel\n" + declarations.String(),

@@ -34,6 +34,7 @@ type instruction struct {
 
 var (
 	fadd    = instruction{"FADD", 0x4e20d400}
+	fsub    = instruction{"FSUB", 0x4ea0d400}
 	fmul    = instruction{"FMUL", 0x6e20dc00}
 	faddp   = instruction{"FADDP", 0x6e20d400}
 	fmax    = instruction{"FMAX", 0x4e20f400}

@@ -5,81 +5,132 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"isograin/analysis/internal/pyramid"
 	"isograin/analysis/internal/verdict"
 )
 
 // maxErrorDeg is an interval's half-width when any angle is possible.
 const maxErrorDeg = 90
 
-// The errors that the pixel grid leaves in an angle come from the higher harmonics, which grow
-// as strength². These constants were measured on fibres, gratings and Gaussian fields over a half turn.
 const (
-	// The standard error is minGridErrorDeg, plus these times strength²: on every level,
-	minGridErrorDeg, harmonicErrorDeg = 0.01, 0.25
-	// on a binned one, for aliasing, which grows as the Hurst index falls below 1,
-	aliasErrorDeg, roughAliasErrorDeg = 0.6, 20
-	// and with the axial and diagonal lags, which differ in length.
-	latticeErrorDeg = 3
-
-	// The ridge fit may move the angle by moveLimitDeg·strength², up to maxMoveDeg. A larger move
-	// would follow something else, such as a sensor's row noise. Below minMoveDeg the fit is not worth its time.
-	moveLimitDeg, maxMoveDeg, minMoveDeg = 40, 10, 0.1
-	// A misfit of 1% can put the fit itself off by about a degree. minFitErrorDeg only prevents 0/0.
-	fitErrorDegPerMisfit, minFitErrorDeg = 100, 1e-6
-	// These shares of the move, and of the fit's error times the strength, remain as errors.
-	moveErrorShare, fitErrorShare = 0.15, 0.6
+	// usualGridBiasDeg is how far the pixel grid bends the lags' angle of sharp, well-aligned structures.
+	usualGridBiasDeg = 8
+	// The tensor's angle keeps these errors, measured on lines and gratings over a half turn: on the finest level from
+	// the pixels' own shape, and on the others from each binning.
+	finestBiasDeg, binnedBiasDeg = 0.4, 0.6
+	// Beyond this turn, the tensor and the lags see different things, such as the specimen and a sensor's row noise.
+	maxTurnDeg = 45
+	// maxBentDeg is the most that the grid was seen to bend the lags' angle, on lines one pixel wide.
+	maxBentDeg = 25
 )
 
-// refineAngle moves a scale's angle towards the ridge fit, and sets the error that
-// the pixel grid still leaves in it.
-func (s *Scale) refineAngle() {
-	sharpness := s.Strength * s.Strength
-	errorDeg := minGridErrorDeg + harmonicErrorDeg*sharpness
-	if s.level.Index > 0 {
-		errorDeg += (aliasErrorDeg + roughAliasErrorDeg*max(1-hurst(&s.sum), 0)) * sharpness
+// refineAngles corrects the angles of the significant scales, and gives those and the lead their intervals.
+func (t *Test) refineAngles(scales []Scale, lead *Scale) {
+	var finer *Scale
+	for i := range scales {
+		if s := &scales[i]; s.P < t.Alpha {
+			if t.refineAngle(s, finer); s.intervalDeg < usualGridBiasDeg && (finer == nil || s.intervalDeg < finer.intervalDeg || math.Abs(s.turnFrom(finer)) > maxBentDeg) {
+				finer = s
+			}
+		} else if s == lead {
+			s.intervalDeg = t.lagInterval(s)
+		}
 	}
-	if !s.contrasts.knight {
-		s.gridErrorDeg = errorDeg + latticeErrorDeg*sharpness
-		return
+}
+
+// refineAngle replaces the lags' angle by the structure tensor's, as far as that is precise enough to correct it.
+// The lags use every pixel, but the grid bends their angle. finer is the finer scale with the most precise angle, or nil.
+func (t *Test) refineAngle(s, finer *Scale) {
+	tensorDeg, errorDeg, interval := t.tensorAngle(s)
+	if math.Abs(math.Remainder(tensorDeg-s.AngleDeg, 180)) > maxTurnDeg {
+		tensorDeg, interval = s.AngleDeg, maxErrorDeg
 	}
-	limit := min(moveLimitDeg*sharpness, maxMoveDeg)
-	if s.gridErrorDeg = errorDeg; limit < minMoveDeg {
-		return
+	if s.intervalDeg = interval; interval > usualGridBiasDeg {
+		s.intervalDeg = min(interval, t.lagInterval(s))
 	}
-	fitDeg, misfit := fitRidge(&s.sum, s.AngleDeg)
-	move := min(max(math.Remainder(fitDeg-s.AngleDeg, 180), -limit), limit)
-	fitErrorDeg := fitErrorDegPerMisfit*misfit + minFitErrorDeg
-	move *= move * move / (move*move + fitErrorDeg*fitErrorDeg)
-	s.AngleDeg = halfTurn(s.AngleDeg + move)
-	s.gridErrorDeg = math.Hypot(math.Hypot(errorDeg, moveErrorShare*move), fitErrorShare*fitErrorDeg*s.Strength)
+	// A coarse scale has few gradients. If it shows what a far more precise one does, it takes the angle in its own interval that is nearest to that one's.
+	if finer != nil && finer.intervalDeg*2 < interval {
+		if turn := math.Remainder(finer.AngleDeg-tensorDeg, 180); min(math.Abs(s.turnFrom(finer)), math.Abs(turn)) < maxBentDeg {
+			s.AngleDeg = halfTurn(tensorDeg + min(max(turn, -interval), interval))
+			return
+		}
+	}
+	// Of a turn within the tensor's own error, little is real. This is the posterior mean, with the prior's variance taken as turn².
+	turn := math.Remainder(tensorDeg-s.AngleDeg, 180)
+	s.AngleDeg = halfTurn(s.AngleDeg + turn*turn*turn/(turn*turn+errorDeg*errorDeg))
+}
+
+func (t *Test) lagInterval(s *Scale) float64 {
+	t.grid.fill(s.level, s.contrasts)
+	_, interval := t.grid.angleErrors()
+	return min(math.Hypot(interval, usualGridBiasDeg), maxErrorDeg)
+}
+
+// tensorAngle returns the angle of a level's structure tensor, its standard error, and half the width of its 95% interval.
+func (t *Test) tensorAngle(s *Scale) (angleDeg, errorDeg, intervalDeg float64) {
+	sum := t.grid.fillTensors(s.level)
+	if !(sum.share > 0 && sum.share <= math.MaxFloat64) {
+		return s.AngleDeg, maxErrorDeg, maxErrorDeg
+	}
+	biasDeg := max(finestBiasDeg, binnedBiasDeg*float64(s.level.Index))
+	errorDeg, intervalDeg = t.grid.angleErrors()
+	return direction(complex(sum.x, sum.y)).angleDeg(), math.Hypot(errorDeg, biasDeg/normalLimit), min(math.Hypot(intervalDeg, biasDeg), maxErrorDeg)
+}
+
+// fillTensors loads the grid with the tensors of each 2×2 neighbouring gradients, as parts of their sum, which it returns.
+func (g *grid) fillTensors(level *pyramid.Level) (sum tile) {
+	columns, rows := level.GradientColumns-1, level.GradientRows-1
+	// They are joined two by two where the gradients lie closer than the level's tiles.
+	var shift uint
+	if level.GradientColumns > level.Columns {
+		shift = 1
+	}
+	g.reset((columns+int(shift))>>shift, (rows+int(shift))>>shift)
+	clear(g.tiles)
+	for y := range rows {
+		upper, tiles := level.Gradients[y*(columns+1):][:columns+1], g.row(y>>shift)
+		lower := level.Gradients[(y+1)*(columns+1):][:len(upper)]
+		for x := 1; x < len(upper); x++ {
+			tensor, t := pyramid.Scatter(upper[x-1], upper[x], lower[x-1], lower[x]), &tiles[(x-1)>>(shift&1)]
+			*t = t.plus(tile{float64(tensor.X), float64(tensor.Y), float64(tensor.Energy)})
+		}
+	}
+	for _, t := range g.tiles {
+		sum = sum.plus(t)
+	}
+	for i, t := range g.tiles {
+		g.tiles[i] = tile{t.x * (1 / sum.share), t.y * (1 / sum.share), t.share * (1 / sum.share)}
+	}
+	return sum
 }
 
 func halfTurn(deg float64) float64 { return math.Mod(deg+360, 180) }
 
 // agreementDeg is how far apart two scales' angles may be and still show the same structures.
-// It is twice the most that the pixel grid bends an angle.
 const agreementDeg = 20
 
 func (s *Scale) turnFrom(other *Scale) float64 { return math.Remainder(s.AngleDeg-other.AngleDeg, 180) }
 
 // poolAngles averages the lead's angle with those of the decisive scales that agree
 // with it, by strength and precision. The scales see the same structures, so their
-// errors are taken as fully correlated.
-func (t *Test) poolAngles(scales []Scale, lead *Scale) (angleDeg, intervalDeg float64) {
-	var weights, turn float64
+// errors are taken as fully correlated. Their scatter widens the interval.
+func poolAngles(scales []Scale, lead *Scale) (angleDeg, intervalDeg float64) {
+	var weights, turn, squares float64
 	for i := range scales {
 		s := &scales[i]
 		offset := s.turnFrom(lead)
 		if s != lead && (!s.decisive || math.Abs(offset) > agreementDeg) {
 			continue
 		}
-		interval := t.angleInterval(s)
+		interval := s.intervalDeg
 		weight := math.Pow(s.discountedStrength()/interval, 2) + verdict.MinP
 		weights += weight
-		turn += weight * offset
+		turn, squares = turn+weight*offset, squares+weight*offset*offset
 		intervalDeg += weight * interval
 	}
-	return halfTurn(lead.AngleDeg + turn/weights), min(intervalDeg/weights, maxErrorDeg)
+	turn /= weights
+	scatter := math.Sqrt(max(squares/weights-turn*turn, 0))
+	return halfTurn(lead.AngleDeg + turn), min(math.Hypot(intervalDeg/weights, scatter), maxErrorDeg)
 }
 
 const (
@@ -89,16 +140,15 @@ const (
 	normalLimit = 1.96
 )
 
-// angleInterval returns half the width of the 95% interval of a scale's angle.
-func (t *Test) angleInterval(s *Scale) float64 {
-	t.grid.fill(s.level, s.contrasts)
-	spread, dof := t.grid.spreadAcross()
+// angleErrors returns the standard error of a filled grid's angle, and half the width of its 95% interval.
+func (g *grid) angleErrors() (errorDeg, intervalDeg float64) {
+	spread, dof := g.spreadAcross()
 	// Fieller's interval: the directions across which the sum could be zero.
 	reach := spread * studentLimit(max(intervalDofShare*dof, 1))
-	if !(reach < 1) {
-		return maxErrorDeg
+	if errorDeg = spread * (90 / math.Pi); !(reach < 1) {
+		return errorDeg, maxErrorDeg
 	}
-	return math.Hypot(math.Asin(reach)*(90/math.Pi), normalLimit*s.gridErrorDeg)
+	return errorDeg, math.Asin(reach) * (90 / math.Pi)
 }
 
 // studentLimit returns the 97.5% quantile of Student's t.

@@ -23,8 +23,8 @@ type Scale struct {
 	level     *pyramid.Level
 	sum       variations
 	contrasts contrasts
-	// gridErrorDeg is the standard error that the pixel grid leaves in the angle.
-	gridErrorDeg float64
+	// intervalDeg is half the width of the angle's 95% interval.
+	intervalDeg float64
 	// adjustedP is P over the level's share of α.
 	adjustedP float64
 	// decisive says that the scale is both significant and strong.
@@ -36,7 +36,9 @@ type Outcome struct {
 	Reason                                   string
 	Anisotropic                              bool
 	P, Strength, AngleDeg, AngleCIDeg, Hurst float64
-	Scales                                   []Scale
+	// Suspect says that the direction could be that of a pattern from the instrument.
+	Suspect bool
+	Scales  []Scale
 }
 
 // Test holds the settings and the scratch memory.
@@ -58,11 +60,13 @@ func (t *Test) Run(sums *pyramid.Sums) Outcome {
 	}
 	t.adjust(scales)
 	lead := leadingScale(scales)
+	t.refineAngles(scales, lead)
 	outcome := Outcome{Anisotropic: lead.decisive, P: 1, Strength: lead.Strength, Hurst: hurst(&finest), Scales: scales}
 	for i := range scales {
 		outcome.P = min(outcome.P, scales[i].adjustedP)
 	}
-	outcome.AngleDeg, outcome.AngleCIDeg = t.poolAngles(scales, lead)
+	outcome.AngleDeg, outcome.AngleCIDeg = poolAngles(scales, lead)
+	outcome.Suspect = couldBePattern(scales, outcome.AngleDeg)
 	return outcome
 }
 
@@ -87,7 +91,6 @@ func (t *Test) testLevels(sums *pyramid.Sums) (scales []Scale, finest variations
 		for k, v := range sum {
 			scale.Variations[k] = min(v/float64(level.Pixels)/sums.Scale/sums.Scale, math.MaxFloat64)
 		}
-		scale.refineAngle()
 		scales = append(scales, scale)
 	}
 	if plain := sums.Levels[0].Plain; len(plain) > 0 {

@@ -224,3 +224,41 @@ func TestDetrendingLeavesNoSumBelowZero(t *testing.T) {
 		}
 	})
 }
+
+func TestGradientsAreThoseOfTheTapsAndNaNWhereAWindowHoldsOne(t *testing.T) {
+	eachSet(t, func(t *testing.T, set *Set, random *rand.Rand) {
+		for _, cells := range []int{4, 8, 36} {
+			w := fencedWindow(random, cells, false)
+			w.row(random.IntN(2 * CellSide))[random.IntN(cells*CellSide)] = float32(math.NaN())
+			right, down := make([]float32, cells), make([]float32, cells)
+			set.Gradients(right, down, w)
+			for i := range cells {
+				var wantRight, wantDown, size float64
+				for y := range 2 * CellSide {
+					for x, v := range w.row(y)[i*CellSide:][:2*CellSide] {
+						wantRight += float64(v) * float64(gradientTaps[0][y]*gradientTaps[1][x])
+						wantDown += float64(v) * float64(gradientTaps[1][y]*gradientTaps[0][x])
+						size = max(size, math.Abs(float64(v)))
+					}
+				}
+				miss := math.Hypot(float64(right[i])-wantRight, float64(down[i])-wantDown)
+				if spoilt := math.IsNaN(wantRight); isNaN(right[i]) != spoilt || isNaN(down[i]) != spoilt || miss > 1e-6*size {
+					t.Fatalf("cell %d of %d is (%v, %v), want (%v, %v)", i, cells, right[i], down[i], wantRight, wantDown)
+				}
+			}
+		}
+	})
+}
+
+func TestTheGradientsTapsAreASmoothingAndItsDerivative(t *testing.T) {
+	for k := 0.1; k < 2*math.Pi/2.5; k += 0.1 {
+		var smooth, slope float64
+		for i := range 2 * CellSide {
+			sin, cos := math.Sincos(k * (float64(i) - 3.5))
+			smooth, slope = smooth+cos*float64(gradientTaps[0][i]), slope+sin*float64(gradientTaps[1][i])
+		}
+		if math.Abs(slope/(k*smooth)-1) > 1e-3 {
+			t.Errorf("at %.1f rad/px the responses are %v and %v", k, smooth, slope)
+		}
+	}
+}

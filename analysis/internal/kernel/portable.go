@@ -9,7 +9,7 @@ import (
 
 var portable = Set{
 	Name: "go", Widen: widenGo, Summarise: summariseGo, Bin: binGo,
-	Sums: sumsGo, Fold: foldGo, Squares: squaresGo, Survey: surveyGo,
+	Sums: sumsGo, Gradients: gradientsGo, Fold: foldGo, Squares: squaresGo, Survey: surveyGo,
 }
 
 func widenGo(dst []float32, src []byte, format grey.Format, _ int) {

@@ -72,6 +72,14 @@ func sumsWith(plain, detrended sumsLoop) func([]Cell, *Window) {
 	}
 }
 
+func gradientsVector(right, down []float32, w *Window) {
+	if cells := len(right) &^ (Lanes/CellSide - 1); cells > 0 {
+		last := (cells+1)*CellSide - 1
+		_, _ = w.row(CellSide - 1)[last], w.row(2*CellSide - 1)[last]
+		gradientVectors(&right[0], &down[:cells][0], &w.Top[0], &w.Bottom[0], &gradientTaps[0][0], w.Stride, cells)
+	}
+}
+
 func foldVector(tiles, cells []Cell, first int, shift uint) int {
 	if first >= len(cells) {
 		return len(cells)

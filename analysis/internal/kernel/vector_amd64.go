@@ -8,7 +8,8 @@ func vectorSets() []*Set {
 	}
 	avx2 := Set{
 		Name: "avx2", Widen: widenWith(widen8AVX2, widen16LEAVX2, widen16BEAVX2), Summarise: summariseVector, Bin: binVector,
-		Sums: sumsWith(sumsAVX2, sumsDetrendedAVX2), Fold: foldVector, Squares: squaresWith(squaresAVX2), Survey: surveyWith(false),
+		Sums: sumsWith(sumsAVX2, sumsDetrendedAVX2), Gradients: gradientsVector,
+		Fold: foldVector, Squares: squaresWith(squaresAVX2), Survey: surveyWith(false),
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
 		return []*Set{&avx2}

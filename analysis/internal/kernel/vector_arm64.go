@@ -4,7 +4,8 @@ package kernel
 func vectorSets() []*Set {
 	return []*Set{{
 		Name: "neon", Widen: widenWith(widen8NEON, widen16LENEON, widen16BENEON), Summarise: summariseVector, Bin: binVector,
-		Sums: sumsWith(sumsNEON, sumsDetrendedNEON), Fold: foldVector, Squares: squaresWith(squaresNEON), Survey: surveyWith(false),
+		Sums: sumsWith(sumsNEON, sumsDetrendedNEON), Gradients: gradientsVector,
+		Fold: foldVector, Squares: squaresWith(squaresNEON), Survey: surveyWith(false),
 	}}
 }
 

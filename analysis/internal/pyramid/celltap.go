@@ -6,6 +6,9 @@ import (
 	"isograin/analysis/internal/kernel"
 )
 
+// TappedGradientLevels is how many levels give a CellTap their gradients.
+const TappedGradientLevels = 2
+
 // CellTap takes the sums of every 4×4 cell of every level, for a local test. On level
 // l, cell (i, j) covers the binned pixels from (4i+2, 4j+2) on, counted from the
 // region's corner. It holds the sums over its usable pixels, after repair, and never a NaN.
@@ -19,6 +22,8 @@ type CellTap interface {
 	// Cells takes a part of a row of cells, from column first on. It is called for
 	// different columns at once, and must not keep the slice.
 	Cells(level, row, first int, cells []kernel.Cell)
+	// Gradients is the same for the cells' gradients, which may be NaN.
+	Gradients(level, row, first int, right, down []float32)
 	// Rescale says that the cells delivered so far must be multiplied to match those to come.
 	Rescale(factor float32)
 }

@@ -5,6 +5,7 @@ package pyramid
 
 import (
 	"image"
+	"math"
 
 	"isograin/analysis/internal/kernel"
 	"isograin/analysis/internal/repair"
@@ -37,9 +38,13 @@ type Level struct {
 	Plain []kernel.Cell
 	// Pixels counts the binned pixels at which every lag fits.
 	Pixels int64
+	// Gradients holds GradientColumns×GradientRows samples of the same area, row by row.
+	Gradients                     []Gradient
+	GradientColumns, GradientRows int
 
 	width, height int
 	tileShift     uint // a tile is 2^tileShift cells wide
+	gradientShift uint // the gradients lie 2^gradientShift cells apart
 }
 
 // Sums is what remains of a frame.
@@ -194,6 +199,7 @@ func (b *Builder) forget() {
 		}
 	}
 	b.eachSums(func(cells []kernel.Cell) { clear(cells) })
+	b.scaleGradients(float32(math.NaN()))
 }
 
 // eachSums visits every sum of the rows so far.
@@ -222,7 +228,7 @@ func (b *Builder) planLevels() {
 	for index := 0; !b.TapsOnly && index < MaxLevels && min(width, height) >= MinSide; index++ {
 		levels = levels[:index+1]
 		l := &levels[index]
-		*l = Level{Index: index, Tiles: l.Tiles, Plain: l.Plain[:0], width: width, height: height}
+		*l = Level{Index: index, Tiles: l.Tiles, Plain: l.Plain[:0], Gradients: l.Gradients, width: width, height: height}
 		for ; ; l.tileShift++ {
 			l.TileSide = kernel.CellSide << l.tileShift
 			l.Columns = ceilDiv(width-2*kernel.Margin, l.TileSide)
@@ -232,6 +238,7 @@ func (b *Builder) planLevels() {
 			}
 		}
 		l.Tiles = repair.Resize(l.Tiles, l.Columns*l.Rows)
+		l.planGradients()
 		width, height = width/2, height/2
 		small := min(width, height) < MinSide || selected>>(2*index+2) < MinSide*MinSide
 		if small || index >= 2 || index == 1 && b.mask != nil {

@@ -87,6 +87,7 @@ func (b *Builder) rescale(factor float32) {
 			}
 		}
 	})
+	b.scaleGradients(factor)
 	if b.CellTap != nil {
 		b.CellTap.Rescale(factor * factor)
 	}

@@ -38,7 +38,9 @@ type stage struct {
 	tiles, plain []kernel.Cell
 	firstTile    int
 	pixels       int64
-	_            cpu.CacheLinePad
+	// right and down are the gradients of a row of cells.
+	right, down []float32
+	_           cpu.CacheLinePad
 }
 
 func (s *strip) reset(b *Builder, left, width int) {
@@ -60,6 +62,7 @@ func (st *stage) reset(level *Level, left, width, overlap int) {
 	st.ownCells = max(ceilDiv(min(width, level.width-2*kernel.Margin-left), kernel.CellSide), 0)
 	st.firstTile = min(left/level.TileSide, level.Columns)
 	st.cells = repair.Resize(st.cells, roundUp(st.ownCells, kernel.Lanes/kernel.CellSide))
+	st.right, st.down = repair.Resize(st.right, len(st.cells)), repair.Resize(st.down, len(st.cells))
 	ownTiles := ceilDiv(st.ownCells, 1<<level.tileShift)
 	st.tiles, st.plain = repair.Resize(st.tiles, ownTiles), repair.Resize(st.plain, min(ownTiles, len(level.Plain)))
 	clear(st.tiles)
@@ -146,6 +149,7 @@ func (st *stage) sumBlock(b *Builder, window *kernel.Window) {
 	if b.CellTap != nil && st.ownCells > 0 {
 		b.CellTap.Cells(st.level.Index, st.received/kernel.CellSide-2, st.firstTile<<st.level.tileShift, st.cells[:st.ownCells])
 	}
+	st.addGradients(b, window)
 	superseded := st.level.Index > 0 && st.coarser != nil && st.coarser.pixels >= MinPixels
 	if len(st.plain) > 0 && !superseded {
 		st.addCells(b.Kernels, window, st.plain, false)

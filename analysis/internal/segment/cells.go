@@ -78,12 +78,7 @@ func (c *cellRows) begin(size image.Point, available int) {
 		if l < available {
 			c.sizes[l] = cellCounts(size, l)
 		}
-		// The depth that the last frame needed is kept, so that this one allocates nothing.
-		depth := c.rings[l].depth
-		if c.rings[l].width != c.sizes[l].X {
-			depth = 0
-		}
-		c.rings[l].reset(c.sizes[l].X, max(depth, 1))
+		c.rings[l].restart(c.sizes[l].X)
 	}
 }
 

@@ -18,6 +18,7 @@ type site struct {
 // its own surroundings agree with them. It is a pyramid.CellTap.
 type Contrast struct {
 	cellRows
+	gradients          gradientRows
 	tracer             *Tracer
 	radius, voteRadius int
 	minStrength        float32
@@ -26,12 +27,12 @@ type Contrast struct {
 
 	columns, rows, steps int
 	// block holds the sites of plain, smoothed.
-	plain, block ring[site]
-	scores       ring[scored]
-	blended      []site
-	windows      ring[window]
-	tests, votes boxSum
-	out          []Site
+	plain, block         ring[site]
+	scores               ring[scored]
+	blended              []site
+	windows              ring[window]
+	tests, votes, angles boxSum
+	out                  []Site
 }
 
 // NewContrast returns a segmentation with windows of the odd number of sites nearest to windowPx.
@@ -55,6 +56,7 @@ func (c *Contrast) WindowPx() int { return (2*c.radius + 1) * Pitch }
 // Begin implements pyramid.CellTap.
 func (c *Contrast) Begin(region image.Rectangle, available int) {
 	c.begin(region.Size(), available)
+	c.gradients.begin(&c.sizes)
 	c.columns, c.rows, c.steps = 0, 0, 0
 	if available > 0 {
 		grid := cellCounts(region.Size(), 1)
@@ -65,17 +67,30 @@ func (c *Contrast) Begin(region image.Rectangle, available int) {
 	c.scores.reset(c.columns+2, 3)
 	c.windows.reset(c.columns, c.voteRadius+2)
 	c.blended, c.out = zeroed(c.blended, c.columns+2), zeroed(c.out, c.columns)
-	c.tests.reset(c.columns, c.radius)
-	c.votes.reset(c.columns, c.voteRadius)
+	c.tests.reset(c.columns, sumsPerSite, c.radius)
+	c.angles.reset(c.columns, 2, c.radius)
+	c.votes.reset(c.columns, sumsPerSite, c.voteRadius)
 	c.tracer.setGrid(region, grid{first: Pitch - 0.5, pitch: Pitch, p: contrastP})
 }
 
 // Rows implements pyramid.CellTap.
 func (c *Contrast) Rows(done, coming int, step float64) {
-	for c.siteRows < c.rows && c.ready(done) {
+	for c.siteRows < c.rows && c.ready(done) && c.gradients.ready(c.siteRows, done) {
 		c.step()
 	}
 	c.makeRoom(coming, step)
+	c.gradients.makeRoom(max(c.siteRows-1, 0), coming)
+}
+
+// Gradients implements pyramid.CellTap.
+func (c *Contrast) Gradients(level, row, first int, right, down []float32) {
+	c.gradients.take(level, row, first, right, down)
+}
+
+// Rescale implements pyramid.CellTap.
+func (c *Contrast) Rescale(factor float32) {
+	c.cellRows.Rescale(factor)
+	c.gradients.rescale(sqrt(factor))
 }
 
 // End finishes the frame, once all its cells have come.
@@ -100,11 +115,16 @@ func (c *Contrast) step() {
 	}
 	c.smooth(y)
 	writeBlockSums(c.tests.next(), c.block.row(y))
-	sums := c.tests.push()
+	if y < c.rows {
+		c.gradients.write(c.angles.next(), y)
+	} else {
+		clear(c.angles.next())
+	}
+	sums, angles := c.tests.push(), c.angles.push()
 	if y -= c.radius; y < 0 {
 		return
 	}
-	c.test(c.windows.row(y), c.votes.next(), sums, c.block.row(y))
+	c.test(c.windows.row(y), c.votes.next(), sums, angles, c.block.row(y))
 	sums = c.votes.push()
 	if y -= c.voteRadius; y < 0 {
 		return

@@ -92,10 +92,11 @@ func (f *Fisher) Begin(region image.Rectangle, _ int) {
 	f.byWindow, f.out = zeroed(f.byWindow, len(f.lefts)), zeroed(f.out, f.size.X)
 }
 
-// Rows, Cells and Rescale implement pyramid.CellTap.
-func (f *Fisher) Rows(int, int, float64)             {}
-func (f *Fisher) Cells(int, int, int, []kernel.Cell) {}
-func (f *Fisher) Rescale(float32)                    {}
+// Rows, Cells, Gradients and Rescale implement pyramid.CellTap.
+func (f *Fisher) Rows(int, int, float64)                        {}
+func (f *Fisher) Cells(int, int, int, []kernel.Cell)            {}
+func (f *Fisher) Gradients(int, int, int, []float32, []float32) {}
+func (f *Fisher) Rescale(float32)                               {}
 
 // Row implements pyramid.Tap.
 func (f *Fisher) Row(row []float32) {

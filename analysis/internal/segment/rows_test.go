@@ -12,7 +12,7 @@ func TestABoxSumEqualsTheDirectSum(t *testing.T) {
 		r := seeded(seed)
 		width, height, radius := 1+r.IntN(12), 1+r.IntN(20), 1+r.IntN(6)
 		values := newPlane(width*sumsPerSite, height, func(int, int) int32 { return r.Int32N(2001) - 1000 })
-		sum.reset(width, radius)
+		sum.reset(width, sumsPerSite, radius)
 		for y := range height + radius {
 			if clear(sum.next()); y < height {
 				copy(sum.next(), values[y])

@@ -36,6 +36,8 @@ type window struct {
 	// f is the largest F of any level, and sites the number that were tested.
 	f, sites float32
 	blank    bool
+	// tensor is the mean direction of the structure tensors.
+	tensor vector
 }
 
 // contrastP is the survival function of F(2, sites), with Bonferroni's correction for the levels.
@@ -66,7 +68,7 @@ func writeBlockSums(dst []int32, blocks []site) {
 const rejected = 1 << 16
 
 // test fills a row of windows from their sums. A level that rejects votes with its mean and a 1.
-func (c *Contrast) test(windows []window, votes, sums []int32, own []site) {
+func (c *Contrast) test(windows []window, votes, sums, angles []int32, own []site) {
 	clear(votes)
 	var sites int32
 	var share, samples, overCritical float32
@@ -83,6 +85,7 @@ func (c *Contrast) test(windows []window, votes, sums []int32, own []site) {
 			share, samples, overCritical = 1/float32(sites), side*side, 1/c.critical[sites]
 		}
 		w := window{sites: float32(sites), blank: own[x].blank}
+		w.tensor = vector{float32(angles[2*x]), float32(angles[2*x+1])}.times(share * directionUnit)
 		vote[countIndex] = 1
 		for l := range levels {
 			mean := vector{float32(in[3*l]), float32(in[3*l+1])}.times(share * directionUnit)
@@ -155,7 +158,8 @@ func (c *Contrast) decide(y int) {
 			site.Score = all.score / all.weight
 		}
 		if w.weight > 0 {
-			site.X, site.Y = w.sum.x/w.weight, w.sum.y/w.weight
+			mean := w.sum.times(1 / w.weight).turnedTowards(w.tensor)
+			site.X, site.Y = mean.x, mean.y
 		}
 		c.out[x] = site
 	}

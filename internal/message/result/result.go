@@ -88,6 +88,7 @@ func New(frame grey.Frame, r *analysis.Result) Record {
 		Diagnosis: newDiagnosis(r.Diagnosis),
 	}
 	record.addWarnings(r.PixelAspect)
+	record.warnOfInterference(r.Interference)
 	if r.Intensity.Samples > 0 {
 		record.Intensity = &Intensity{r.Intensity.Min, r.Intensity.Max, r.Intensity.Mean}
 	}

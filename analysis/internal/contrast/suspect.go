@@ -1,0 +1,30 @@
+package contrast
+
+import "math"
+
+// These were chosen on real specimens with scan faults, grid lines and moiré. They only save time: a search decides.
+const (
+	// Scan faults and most grids lie along an axis.
+	maxAxisTurnDeg = 10
+	// A pattern on an oriented specimen makes the scales disagree.
+	minDisagreementDeg = 12
+	// A wave's strength falls below this share within two binnings, as the specimen takes over.
+	maxWaveShare = 0.6
+)
+
+// couldBePattern reports whether an anisotropic frame's scales look like those of a pattern that the instrument has made.
+func couldBePattern(scales []Scale, angleDeg float64) bool {
+	for i := range scales {
+		s := &scales[i]
+		if !s.decisive {
+			continue
+		}
+		// The lags see patterns that are too fine for the structure tensor.
+		lags, _ := levelDirection(&s.sum)
+		if math.Abs(math.Remainder(lags.angleDeg(), 90)) < maxAxisTurnDeg || math.Abs(math.Remainder(lags.angleDeg()-angleDeg, 180)) > minDisagreementDeg ||
+			i+1 < len(scales) && scales[min(i+2, len(scales)-1)].Strength < maxWaveShare*s.Strength {
+			return true
+		}
+	}
+	return false
+}
