@@ -107,3 +107,12 @@ func TestAFolderInWhichNothingCanBeReadFails(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+// The files are blue_fibres.png, cut to 128 pixels a side and saved by ImageMagick with -sampling-factor 2x1.
+func TestColoursAtHalfTheWidthGiveNoDirection(t *testing.T) {
+	for _, name := range []string{"blue_fibres_422.jpg", "blue_fibres_422_progressive.jpg"} {
+		if records := analyzeFile(t, filepath.Join("testdata", name), "--channel", "3"); !holds(t, "anisotropic at 30 within 4", records) {
+			t.Error(records[0].Summary())
+		}
+	}
+}

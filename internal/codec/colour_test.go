@@ -60,7 +60,7 @@ func TestEveryColourFormatGivesRedGreenAndBlue(t *testing.T) {
 		for channel, want := range []float64{123, 200, 100, 40} {
 			page := readPagesAt(t, Options{Channel: channel}, path)[0]
 			got := page.values[1] * 255 / float64(int(1)<<page.Bits-1)
-			if math.Abs(got-want) > 1 || page.Channel != channel || page.Warning != "" {
+			if math.Abs(got-want) > 1 || page.Channel != channel || (page.Warning != "") != (channel > 0 && name == "paired YBR DICOM") {
 				t.Errorf("%s, channel %d: got %v in %+v, want %v", name, channel, got, page.Page, want)
 			}
 		}
@@ -92,6 +92,7 @@ func TestTransparentPixelsAreNaN(t *testing.T) {
 		"turned grey TIFF":  {tiff(12, []uint64{9, 4095, 8, 0, 7, 0}, tags{277: {2}, 338: {2}, 274: {2}}), cut},
 		"BMP":               {bmpFile{108, 3, 1, 32, 3, []uint64{0xff0000, 0xff00, 0xff, 0xff000000}, nil, pack(rgba, 8, false)}.write(), cut},
 		"PAM":               {append([]byte("P7\nWIDTH 3\nHEIGHT 1\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB_ALPHA\nENDHDR\n"), pack(rgba, 8, false)...), cut},
+		"a blend":           {writePNG(5, 1, 8, 4, [][]uint64{{5, 0, 6, 50, 7, 100, 8, 200, 9, 255}}), "[NaN 6 7 8 9]"},
 		"opaque":            {greyPNG(255, 255, 255), whole},
 		"translucent":       {greyPNG(90, 100, 110), whole},
 		"alpha left at 0":   {greyPNG(0, 0, 0), whole},
@@ -99,7 +100,7 @@ func TestTransparentPixelsAreNaN(t *testing.T) {
 		"a fourth plane":    {tiff(8, rgba, tags{262: {2}, 277: {4}, 338: {2}, 284: {2}, 270: text(`{"shape": [4, 1, 3]}`)}), whole},
 	} {
 		page := readPages(t, Options{}, c.data)[0]
-		if got := fmt.Sprint(page.values); got != c.want || page.Cutout != (c.want == cut) || page.Cutout != (page.Format.Size() == 4) {
+		if got := fmt.Sprint(page.values); got != c.want || page.Cutout != (c.want != whole) || page.Cutout != (page.Format.Size() == 4) {
 			t.Errorf("%s: got %s in %+v", name, got, page.Frame)
 		}
 		// Masks and calibrations are read without transparency.

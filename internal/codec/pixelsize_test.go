@@ -108,6 +108,7 @@ func TestSidecarsGiveThePixelSize(t *testing.T) {
 		{"a.txt", strings.Replace(jeol, "um", "\x83\xcam", 1), 0.5, 4}, // Shift JIS
 		{"a.txt", strings.Replace(jeol, "640 4", "1280 8", 1), 0, 0},
 		{"a.txt", strings.Replace(jeol, "BAR 20", "BAR 0", 1), 0, 4},
+		{"a.txt", "\ufeff$CM_IMAGE_SIZE 640 4\r\n$CM_FIELD_OF_VIEW 320.0µm 2.000µm\r\n", 0.5, 4},
 		{"a-tif.hdr", "[MAIN]\r\nImageStripSize=2\r\nPixelSizeX=500.0e-9\r\nPixelSizeY=500.0e-9\r\n", 0.5, 4},
 		{"a.txt", "PixelSize=3\n", 0, 0},
 		{"b.txt", hitachi, 0, 0},
@@ -137,6 +138,7 @@ func TestUltrasoundRegions(t *testing.T) {
 	}{
 		"above a trace": {[][]attribute{region(3, 0.5, 0, 6, 9, 7), tissue}, metadata{bits: 16, um: 200, aspect: 1, picture: shown}},
 		"two scales":    {[][]attribute{tissue, region(1, 0.01, 5, 2, 8, 5)}, metadata{bits: 16, picture: image.Rect(1, 2, 9, 6)}},
+		"rows cut off":  {[][]attribute{region(1, 0.02, 1, 2, 9, 14)}, metadata{bits: 16, um: 200, aspect: 1, picture: image.Rect(1, 2, 10, 8)}},
 		"resized":       {[][]attribute{region(1, 0.02, 2, 4, 18, 14)}, metadata{bits: 16}},
 	} {
 		for _, syntax := range []string{implicitLittle, explicitLittle} {

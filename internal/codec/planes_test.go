@@ -92,12 +92,13 @@ func previewFiles() map[string]previewFile {
 		"tiled pyramid":     {[]tiffPage{page(0, 131, 21, 8, tiled), page(1, 65, 10, 8, tiled), page(2, 33, 6, 8, nil)}, []float64{0}},
 		"another size":      {[]tiffPage{page(0, 128, 20, 8, tiled), page(1, 64, 19, 8, tiled)}, []float64{0, 1}},
 		"binned in strips":  {[]tiffPage{page(0, 128, 20, 8, nil), page(1, 64, 10, 8, nil)}, []float64{0, 1}},
+		"pyramid in strips": {[]tiffPage{page(0, 128, 20, 8, nil), page(1, 64, 10, 8, nil), page(2, 32, 5, 8, nil)}, []float64{0}},
 		"colour thumbnail":  {[]tiffPage{page(0, 128, 20, 16, nil), page(1, 64, 10, 8, colour)}, []float64{0}},
 		"Olympus":           {[]tiffPage{page(0, 9, 9, 8, colour), page(1, 9, 9, 16, olympus), page(2, 4, 4, 8, colour)}, []float64{1}},
 		"Ventana":           {[]tiffPage{page(0, 4, 9, 8, named("Label Image")), page(1, 5, 9, 8, named("Thumbnail")), page(2, 9, 9, 8, nil)}, []float64{2}},
 		"PerkinElmer":       {[]tiffPage{page(0, 9, 9, 8, nil), page(1, 12, 9, 8, named("<a><ImageType>Overview</ImageType></a>"))}, []float64{0}},
 		"converted to OME":  {[]tiffPage{page(0, 9, 9, 8, named(converted)), page(1, 12, 9, 8, nil)}, []float64{0}},
-		"a label by itself": {[]tiffPage{page(0, 9, 9, 8, named("label"))}, []float64{0}},
+		"a stack of labels": {[]tiffPage{page(0, 9, 9, 8, named("label")), page(1, 9, 9, 8, named("label"))}, []float64{0, 1}},
 	}
 }
 

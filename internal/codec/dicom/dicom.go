@@ -96,7 +96,11 @@ func (d *decoder) Next() (_ raster.Page, err error) {
 	d.data.geometryOf(d.index).declare(&frame)
 	d.data.regions.declare(&frame)
 	d.index++
-	return d.request.Page(frame, d.cells.Channels()), nil
+	page := d.request.Page(frame, d.cells.Channels())
+	if d.pairedLuma && d.cells.Colour > 0 && d.syntax.readFragments == nil {
+		page.Warning = "the colours are stored at half the width, which can give this channel a direction of 90°"
+	}
+	return page, nil
 }
 
 // findStart returns where the elements start.

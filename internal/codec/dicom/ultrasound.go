@@ -39,7 +39,9 @@ func (u *ultrasoundRegions) add(a attributes) {
 // declare says nothing if the regions do not fit the frame, which was then resized or cropped.
 func (u ultrasoundRegions) declare(frame *grey.Frame) {
 	whole := image.Rect(0, 0, frame.Width, frame.Height)
-	if !u.area.In(whole.Inset(-1)) { // some devices count the last pixel from 1
+	// Some devices count the last pixel from 1. A frame whose right edge is still a region's has only lost rows.
+	keptWidth := u.area.Max.X == frame.Width || u.area.Max.X == frame.Width+1
+	if !keptWidth && !u.area.In(whole.Inset(-1)) {
 		return
 	}
 	if frame.PixelWidthUM == 0 && u.spacing.WidthUM > 0 && !u.disagree {

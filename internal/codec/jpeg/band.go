@@ -10,9 +10,9 @@ type component struct {
 	id, quantTable byte
 	across, down   int // sampling factors
 
-	samples      []uint16 // nil if the grey image does not need them
-	stride, rows int
-	stretched    []uint16
+	samples            []uint16 // nil if the grey image does not need them
+	stride, rows       int
+	stretched, squared []uint16
 }
 
 func (c *component) hold(stride, rows int) {
@@ -68,4 +68,29 @@ func (p *picture) row(c *component, y int) []uint16 {
 		c.stretched[x] = row[x*c.across/p.across]
 	}
 	return c.stretched
+}
+
+// squareRow is row with the samples averaged over square blocks. Colours that
+// are coarser along one axis would give any texture a direction.
+func (p *picture) squareRow(c *component, y int) []uint16 {
+	side := max(p.across/c.across, p.down/c.down)
+	if c.across*p.down == c.down*p.across || side%2 != 0 { // a band holds whole blocks of 2 or 4
+		return p.row(c, y)
+	}
+	if y%side != 0 {
+		return c.squared
+	}
+	if c.squared == nil {
+		c.squared = make([]uint16, p.width)
+	}
+	for left := 0; left < p.width; left += side {
+		sum := side * side / 2
+		for i := range side * side {
+			sum += int(c.samples[(y+i/side)*c.down/p.down%c.rows*c.stride+min(left+i%side, p.width-1)*c.across/p.across])
+		}
+		for x := left; x < min(left+side, p.width); x++ {
+			c.squared[x] = uint16(sum / (side * side))
+		}
+	}
+	return c.squared
 }

@@ -103,8 +103,11 @@ func (p *picture) pixels(colours Colours, colour int) (grey.Frame, error) {
 			}
 		}
 		samples := p.row(used[0], y)
-		if len(used) == 3 {
-			p.mix(mixed, colour, samples, p.row(used[1], y), p.row(used[2], y))
+		if rowOf := p.row; len(used) == 3 {
+			if colour > 0 {
+				rowOf = p.squareRow
+			}
+			p.mix(mixed, colour, samples, rowOf(used[1], y), rowOf(used[2], y))
 			samples = mixed
 		}
 		store(row, samples)

@@ -55,11 +55,23 @@ func FromImage(img image.Image, colour int) (Stored, error) {
 
 func rgba(bits int) Layout { return Layout{Bits: bits, Samples: 4, BigEndian: true, Model: RGB} }
 
+// interleaved averages the colours over square blocks, since ones that are coarser along one axis would give any texture a direction.
 func interleaved(img *image.YCbCr) func(y int, row []byte) error {
+	side := 1
+	switch img.SubsampleRatio {
+	case image.YCbCrSubsampleRatio422, image.YCbCrSubsampleRatio440:
+		side = 2
+	case image.YCbCrSubsampleRatio411, image.YCbCrSubsampleRatio410:
+		side = 4
+	}
 	return func(y int, row []byte) error {
 		for x := range len(row) / Colours {
-			c := img.YCbCrAt(x, y)
-			row[Colours*x], row[Colours*x+1], row[Colours*x+2] = c.Y, c.Cb, c.Cr
+			cb, cr := side/2, side/2
+			for i := range side { // a block's diagonal meets each of its samples equally often
+				at := img.COffset(min(x-x%side+i, img.Rect.Max.X-1), min(y-y%side+i, img.Rect.Max.Y-1))
+				cb, cr = cb+int(img.Cb[at]), cr+int(img.Cr[at])
+			}
+			row[Colours*x], row[Colours*x+1], row[Colours*x+2] = img.Y[img.YOffset(x, y)], byte(cb/side), byte(cr/side)
 		}
 		return nil
 	}

@@ -51,7 +51,7 @@ type Page struct {
 	Place
 	// Channels is how many the file offers.
 	Channels int
-	// Warning is a sentence on planes that were left out or mixed.
+	// Warning is a sentence on planes that were left out, mixed or subsampled.
 	Warning string
 	// Preview marks a thumbnail, label or pyramid level that only its vendor's conventions tell from a frame.
 	Preview bool

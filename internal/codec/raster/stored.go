@@ -31,8 +31,8 @@ func (s Stored) Page(r Request) (Page, error) {
 	return r.Page(frame, s.Channels()), err
 }
 
-// Read returns the grey image. If masked, pixels that are under half as opaque as the most
-// opaque one are NaN. Only an image that has such pixels is turned into floats for that.
+// Read returns the grey image. If masked, its transparent pixels are NaN. Only an
+// image that has such pixels is turned into floats for that.
 func (s Stored) Read(masked bool) (grey.Frame, error) {
 	if !masked || s.Opacity == nil {
 		return s.plain()
@@ -105,11 +105,16 @@ func (s Stored) leastOpacity(counts *[opaque + 1]int) byte {
 			lowest, highest = min(lowest, level), level
 		}
 	}
-	between := s.Width*s.Height - counts[0] - counts[opaque]
-	if 2*lowest >= highest || s.MayBeData && between >= counts[opaque] {
+	pixels := s.Width * s.Height
+	switch between := pixels - counts[lowest] - counts[highest]; {
+	case 2*lowest >= highest, s.MayBeData && pixels-counts[0]-counts[opaque] >= counts[opaque]:
 		return 0
+	case between <= pixels/2: // a cutout, whose soft edge is cut in the middle
+		return byte((highest + 1) / 2)
+	case lowest == 0: // a blend, of which only the invisible part goes
+		return 1
 	}
-	return byte((highest + 1) / 2)
+	return 0
 }
 
 func (s Stored) mask(frame grey.Frame, rows io.Reader, least byte) grey.Frame {

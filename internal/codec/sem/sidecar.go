@@ -14,7 +14,7 @@ import (
 // It reports whether the text is one of those, with a scale.
 func Sidecar(text string, width, height int) (Description, bool) {
 	switch {
-	case jeolMarker.MatchString(text) && jeolBar.MatchString(text):
+	case jeolField.MatchString(text), jeolMarker.MatchString(text) && jeolBar.MatchString(text):
 		return jeol(text, width), true
 	case number(text, "PixelSizeX") > 0:
 		return Tescan(text, width, height), true
@@ -28,11 +28,14 @@ var (
 	hitachiSize = regexp.MustCompile(`(?m)^DataSize *= *(\d{1,7}) *x *(\d{1,7})`)
 	hitachiMag  = regexp.MustCompile(`\bMag=x([\d.]+)(k?)`)
 
-	jeolSize = regexp.MustCompile(`(?m)^\$+CM_(?:FULL|IMAGE)_SIZE[ \t]+(\d{1,7})[ \t]+(\d{1,7})`)
-	jeolBar  = regexp.MustCompile(`(?m)^\$+SM_MICRON_BAR[ \t]+([\d.]+)`)
-	// Each code page has its own bytes for µ.
-	jeolMarker = regexp.MustCompile(`(?m)^\$+SM_MICRON_MARKER[ \t]+([\d.]+) *(?:([num]m)|[^[:ascii:]]{1,2}m)`)
+	jeolSize   = regexp.MustCompile(`(?m)^\$+CM_(?:FULL|IMAGE)_SIZE[ \t]+(\d{1,7})[ \t]+(\d{1,7})`)
+	jeolBar    = regexp.MustCompile(`(?m)^\$+SM_MICRON_BAR[ \t]+([\d.]+)`)
+	jeolMarker = regexp.MustCompile(`(?m)^\$+SM_MICRON_MARKER` + jeolLength)
+	jeolField  = regexp.MustCompile(`(?m)^\$+CM_FIELD_OF_VIEW` + jeolLength)
 )
+
+// jeolLength leaves the unit empty for µm, for which each code page has its own bytes.
+const jeolLength = `[ \t]+([\d.]+) *(?:([num]m)|[^[:ascii:]]{1,2}m)`
 
 // captured returns the numbers that a pattern's first two groups match, or zeros.
 func captured(pattern *regexp.Regexp, text string) (first, second float64) {
@@ -59,17 +62,21 @@ func Hitachi(text string, width, _ int) Description {
 	return Description{Spacing: square(sizeUM), Rows: int(rows)}
 }
 
-// jeol has the scale from the scale bar's length in pixels and its label. The data bar lies below the full size.
+// jeol has the scale from the field of view, or else from the scale bar's label and its length in pixels.
+// The data bar lies below the full size.
 func jeol(text string, width int) Description {
 	const widthStep = 640 // of every size that JEOL's microscopes save
 	columns, rows := captured(jeolSize, text)
 	if int(columns) != width && (columns > 0 || width%widthStep != 0) {
 		return Description{}
 	}
-	label, _ := captured(jeolMarker, text)
-	pixels, _ := captured(jeolBar, text)
-	unit := cmp.Or(jeolMarker.FindStringSubmatch(text)[2], "um")
-	return Description{Spacing: square(label * raster.UnitUM(unit) / pixels), Rows: int(rows)}
+	lengthUM := func(pattern *regexp.Regexp) float64 {
+		match := append(pattern.FindStringSubmatch(text), "", "", "")
+		value, _ := strconv.ParseFloat(match[1], 64)
+		return value * raster.UnitUM(cmp.Or(match[2], "um"))
+	}
+	barPixels, _ := captured(jeolBar, text)
+	return Description{Spacing: cmp.Or(square(lengthUM(jeolField)/float64(width)), square(lengthUM(jeolMarker)/barPixels)), Rows: int(rows)}
 }
 
 // tescanKey finds keys that follow the binary header of a block, and so start no line.

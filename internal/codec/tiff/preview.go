@@ -15,6 +15,8 @@ type previewFinder struct {
 	// These describe the latest frame, and are zero before the first.
 	width, height, bits int64
 	tiled               bool
+	// hasLevels says that a reduced copy has followed it.
+	hasLevels bool
 	// vendors says that the file is from an instrument whose frames are all of one size.
 	vendors bool
 }
@@ -27,29 +29,41 @@ func (f *previewFinder) isPreview(dir *directory) bool {
 	// Nobody makes a reduced copy of a frame that is under leastReducedSide.
 	const maxText, leastReducedSide = 1 << 10, 128
 	width, height, bits := dir.value(tagWidth, 0), dir.value(tagHeight, 0), dir.value(tagBitsPerSample, 1)
-	isSole := f.width == 0 && dir.next == 0
-	if isSole {
-		return false
-	}
+	tiled := dir.has(tagTileWidth)
 	var text []byte
-	if width != f.width || height != f.height {
+	if (width != f.width || height != f.height) && (f.width > 0 || dir.next != 0) {
 		text = leniently(dir, tagDescription, maxText)
 	}
+	named := previewText.Match(text) || dir.fraction(tagNDPILens) < 0
 	smaller := width < f.width && height < f.height
 	// Each side of a reduced copy is rounded.
-	reduced := smaller && max(f.width, f.height) >= leastReducedSide && math.Abs(float64(width)*float64(f.height)-float64(height)*float64(f.width)) <= float64(f.width+f.height)
+	reduced := smaller && max(f.width, f.height) >= leastReducedSide &&
+		math.Abs(float64(width)*float64(f.height)-float64(height)*float64(f.width)) <= float64(f.width+f.height)
 	switch {
-	case previewText.Match(text), dir.fraction(tagNDPILens) < 0:
+	case f.width == 0:
+		if precedesItsFrame(dir, named) {
+			return true
+		}
+	case named, f.vendors && (smaller && !dir.has(tagOlympus) || f.tiled && !tiled):
 		return true
-	case smaller && f.vendors && !dir.has(tagOlympus), reduced && (f.tiled || bits == 8 && f.bits > 8 && photometricOf(dir) > minIsBlack):
-		return true
-	case f.width == 0 && showsNextOlympusPage(dir):
+	case reduced && (f.vendors || f.tiled || f.hasLevels || bits == 8 && f.bits > 8 && photometricOf(dir) > minIsBlack || continuesPyramid(dir, f.width)):
+		f.hasLevels = true
 		return true
 	}
-	f.width, f.height, f.bits, f.tiled = width, height, bits, dir.has(tagTileWidth)
+	f.width, f.height, f.bits, f.tiled, f.hasLevels = width, height, bits, tiled, false
 	f.vendors = f.vendors || bytes.HasPrefix(text, []byte("Aperio")) ||
 		slices.ContainsFunc([]tag{tagOlympus, tagNDPILens, tagLSM, tagZeiss, tagFEI, tagTescan, tagGatanScale}, dir.has)
 	return false
+}
+
+// continuesPyramid reports whether the next page is narrower again, by the same factor.
+func continuesPyramid(dir *directory, widthBefore int64) bool {
+	if dir.next == 0 {
+		return false
+	}
+	next, err := readDirectory(dir.container, dir.next)
+	width := float64(dir.value(tagWidth, 0))
+	return err == nil && math.Abs(float64(next.value(tagWidth, 0))-width*width/float64(widthBefore)) <= 1
 }
 
 // leniently returns the start of a text, or nothing if it cannot be read: some writers add it last.
@@ -58,14 +72,20 @@ func leniently(dir *directory, t tag, limit int64) []byte {
 	return dir.bytes(t, limit)
 }
 
-// showsNextOlympusPage finds the 8-bit picture, often with a scale bar, that Olympus puts before deeper data.
-func showsNextOlympusPage(dir *directory) bool {
-	if dir.next == 0 || dir.has(tagOlympus) || dir.value(tagBitsPerSample, 1) != 8 {
+// precedesItsFrame judges a page before any frame, by the page after it. That is a preview if it is named as
+// one and differs in size, or is the 8-bit picture, often with a scale bar, that Olympus puts before deeper data.
+func precedesItsFrame(dir *directory, named bool) bool {
+	mayBeOlympus := !dir.has(tagOlympus) && dir.value(tagBitsPerSample, 1) == 8
+	if dir.next == 0 || !named && !mayBeOlympus {
 		return false
 	}
 	next, err := readDirectory(dir.container, dir.next)
-	if err != nil && bytes.HasPrefix(leniently(dir, tagMake, 16), []byte("Olympus Soft")) {
-		dir.fail(err)
+	if err != nil {
+		if named || bytes.HasPrefix(leniently(dir, tagMake, 16), []byte("Olympus Soft")) {
+			dir.fail(err)
+		}
+		return false
 	}
-	return err == nil && next.has(tagOlympus) && !isAuxiliary(next)
+	differs := next.value(tagWidth, 0) != dir.value(tagWidth, 0) || next.value(tagHeight, 0) != dir.value(tagHeight, 0)
+	return !isAuxiliary(next) && (named && differs || mayBeOlympus && next.has(tagOlympus))
 }
