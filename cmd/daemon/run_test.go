@@ -91,7 +91,12 @@ func demoOnBusyPort(t *testing.T) config.Config {
 
 func TestDemoTakesOtherPortsAndShowsResultsAndAlerts(t *testing.T) {
 	cfg, stdout, stderr := demoOnBusyPort(t), testkit.NewOutput(t), testkit.NewOutput(t)
-	simulated(cfg.Sources[0]).FPS = 40
+	// The fault comes at a fixed frame, and is missed if too many are dropped. This load leaves room for a slow, busy machine.
+	for _, source := range cfg.Sources {
+		settings := simulated(source)
+		settings.FPS, settings.Microscope.Width, settings.Microscope.Height = 0.01, 128, 128
+	}
+	simulated(cfg.Sources[0]).FPS, cfg.Sources[0].Alerts.Settings.LearnFrames = 8, 10
 	var err error
 	stop := testkit.Go(t, func(ctx context.Context) { err = runDemo(ctx, cfg, stdout, stderr, stderr.Logger()) })
 	for _, text := range []string{"fibres #0: anisotropic", "cells #0: isotropic", "% oriented", "cells: defocus RAISED", "cells: defocus CLEARED"} {

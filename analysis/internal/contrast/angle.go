@@ -17,9 +17,11 @@ const (
 	usualGridBiasDeg = 8
 	// The tensor's angle keeps these errors, measured on lines and gratings over a half turn: on the finest level from
 	// the pixels' own shape, and on the others from each binning.
-	finestBiasDeg, binnedBiasDeg = 0.4, 0.6
+	finestBiasDeg, binnedBiasDeg = 0.6, 0.6
 	// Beyond this turn, the tensor and the lags see different things, such as the specimen and a sensor's row noise.
 	maxTurnDeg = 45
+	// A scale with an interval up to preciseDeg borrows from no other, so that it can outvote the blocks of an enlarged picture.
+	preciseDeg = 4
 	// maxBentDeg is the most that the grid was seen to bend the lags' angle, on lines one pixel wide.
 	maxBentDeg = 25
 )
@@ -49,7 +51,7 @@ func (t *Test) refineAngle(s, finer *Scale) {
 		s.intervalDeg = min(interval, t.lagInterval(s))
 	}
 	// A coarse scale has few gradients. If it shows what a far more precise one does, it takes the angle in its own interval that is nearest to that one's.
-	if finer != nil && finer.intervalDeg*2 < interval {
+	if finer != nil && interval > max(2*finer.intervalDeg, preciseDeg) {
 		if turn := math.Remainder(finer.AngleDeg-tensorDeg, 180); min(math.Abs(s.turnFrom(finer)), math.Abs(turn)) < maxBentDeg {
 			s.AngleDeg = halfTurn(tensorDeg + min(max(turn, -interval), interval))
 			return
