@@ -18,12 +18,7 @@ const casesDir = "testdata/cases"
 
 // unmetCases are the rows of the manifest that do not hold yet.
 var unmetCases = []string{
-	"thin_30.png",
-	"skeleton_35.png",
-	"enlarged_20.png",
 	"scale_bar.png",
-	"odd_rows_60.png",
-	"grid_60.png",
 	"tall_pixels.tif",
 	"tall_pixels_45.tif",
 }

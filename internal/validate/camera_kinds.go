@@ -84,10 +84,20 @@ func trueAngleDeg(i, count int) float64 { return 180 * (float64(i) + 0.5) / floa
 
 // turning photographs a specimen at trueAngleDeg. With no photons it draws the bare field.
 func turning(photons float64, s specimen) func(side int) shot {
-	camera := cameraWith(photons)
+	return turningThrough(cameraWith(photons), s)
+}
+
+// sharpAndDim is the camera under which binning bends an angle most.
+func sharpAndDim() simulate.Camera {
+	camera := cameraWith(5)
+	camera.BlurPx = 0.5
+	return camera
+}
+
+func turningThrough(camera simulate.Camera, s specimen) func(side int) shot {
 	return func(side int) shot {
 		return func(i, count int, random *rand.Rand) grey.Frame {
-			if photons == 0 {
+			if camera.Photons == 0 {
 				return s(side, trueAngleDeg(i, count))(random).Frame()
 			}
 			return camera.Photograph(s(side+2*camera.Margin(), trueAngleDeg(i, count))(random), random)
@@ -121,4 +131,5 @@ var orientedKinds = []kind{
 	{"camera: spherical, axes 2 to 1", turning(2000, spherical(2))},
 	{"spherical, axes 4 to 1", turning(0, spherical(4))},
 	{"unblurred fibres, σ = 5°", turning(0, fibres(5))},
+	{"camera, 5 photons, 0.5 px of blur: fibres, σ = 5°", turningThrough(sharpAndDim(), fibres(5))},
 }

@@ -101,3 +101,15 @@ func TestAFrameOfAnyFormatIsReadBackExactly(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInvertedFrameStaysInverted(t *testing.T) {
+	var file bytes.Buffer
+	testkit.Must(t, EncodeTIFF(&file, grey.Frame{Width: 2, Height: 1, Format: grey.Uint8, Pixels: strings.NewReader("ab"), Inverted: true}))
+	testkit.Must(t, codec.EachPage(testkit.WriteFile(t, t.TempDir(), "a.tif", file.Bytes()), func(page codec.Page) error {
+		pixels, err := io.ReadAll(page.Pixels)
+		if !page.Inverted || string(pixels) != "ab" {
+			t.Errorf("got %q, with Inverted = %v", pixels, page.Inverted)
+		}
+		return err
+	}))
+}

@@ -23,6 +23,7 @@ const (
 type tiffLayout struct {
 	width, height, pages int
 	format               grey.Format
+	inverted             bool
 }
 
 func (l tiffLayout) stripBytes() int64 {
@@ -38,24 +39,30 @@ func (l tiffLayout) mostPages() int64 {
 
 // EncodeTIFF writes one frame without loss, as it streams.
 func EncodeTIFF(w io.Writer, frame grey.Frame) error {
-	if err := BeginTIFF(w, frame.Width, frame.Height, frame.Format); err != nil {
+	layout := tiffLayout{frame.Width, frame.Height, 1, frame.Format, frame.Inverted}
+	if err := layout.begin(w); err != nil {
 		return err
 	}
-	_, err := io.CopyN(w, frame.Pixels, tiffLayout{frame.Width, frame.Height, 1, frame.Format}.stripBytes())
+	_, err := io.CopyN(w, frame.Pixels, layout.stripBytes())
 	return err
 }
 
 // BeginTIFF writes all of a one-page file but its samples, which the caller appends.
 func BeginTIFF(w io.Writer, width, height int, format grey.Format) error {
-	layout := tiffLayout{width, height, 1, format}
-	if layout.mostPages() == 0 {
-		return fmt.Errorf("%d×%d pixels are more than the 4 GiB of a TIFF file", width, height)
+	return tiffLayout{width, height, 1, format, false}.begin(w)
+}
+
+func (l tiffLayout) begin(w io.Writer) error {
+	if l.mostPages() == 0 {
+		return fmt.Errorf("%d×%d pixels are more than the 4 GiB of a TIFF file", l.width, l.height)
 	}
-	_, err := w.Write(layout.appendDirectory(nil, 0))
+	_, err := w.Write(l.appendDirectory(nil, 0))
 	return err
 }
 
-func (s Stack) tiffLayout() tiffLayout { return tiffLayout{s.Width, s.Height, s.Pages, grey.Uint16LE} }
+func (s Stack) tiffLayout() tiffLayout {
+	return tiffLayout{s.Width, s.Height, s.Pages, grey.Uint16LE, false}
+}
 
 func (s Stack) encodeTIFF(w io.Writer) error {
 	layout := s.tiffLayout()
@@ -74,6 +81,10 @@ func (s Stack) encodeTIFF(w io.Writer) error {
 
 // appendDirectory puts the header before that of the first page.
 func (l tiffLayout) appendDirectory(dst []byte, page int) []byte {
+	zeroIsBlack := int64(1)
+	if l.inverted {
+		zeroIsBlack = 0
+	}
 	const short, long, rational = 3, 4, 5
 	order, mark := binary.AppendByteOrder(binary.LittleEndian), "II"
 	if l.format == grey.Uint16BE {
@@ -100,7 +111,7 @@ func (l tiffLayout) appendDirectory(dst []byte, page int) []byte {
 		{257, long, int64(l.height)},             // ImageLength
 		{258, short, 8 * int64(l.format.Size())}, // BitsPerSample
 		{259, short, 1},                          // Compression: none
-		{262, short, 1},                          // PhotometricInterpretation: 0 is black
+		{262, short, zeroIsBlack},                // PhotometricInterpretation
 		{273, long, fraction + fractionBytes},    // StripOffsets
 		{277, short, 1},                          // SamplesPerPixel
 		{278, long, int64(l.height)},             // RowsPerStrip

@@ -91,7 +91,7 @@ func (k *LatestFrame) Copy(frame grey.Frame) grey.Frame {
 			return frame
 		}
 	}
-	shape := grey.Frame{Width: frame.Width, Height: frame.Height, Format: frame.Format}
+	shape := grey.Frame{Width: frame.Width, Height: frame.Height, Format: frame.Format, Inverted: frame.Inverted}
 	k.copying = copier{heldFrame: heldFrame{shape: shape, pixels: pixels}, from: frame.Pixels}
 	if source, trades := frame.Pixels.(trader); trades {
 		if traded := source.Trade(pixels.bytes); traded != nil {

@@ -3,7 +3,7 @@ package result
 import "isograin/analysis"
 
 var interferenceCauses = map[analysis.FindingKind]string{
-	analysis.Comb:    "every other scan line is displaced, as by two-way scanning or interlacing",
+	analysis.Comb:    "odd and even rows or columns are displaced against each other, as by two-way scanning or interlacing",
 	analysis.Jitter:  "the scan lines are displaced at random (jitter)",
 	analysis.Ripple:  "the scan lines are displaced periodically (ripple), as by a mains field or a vibration",
 	analysis.Streaks: "there are streaks along the scan lines, as from charging",

@@ -46,6 +46,12 @@ func lightShare(now, usual *summary) float64 {
 	return share
 }
 
+// negative mirrors the levels of a summary, taking their distribution as symmetric.
+func negative(s summary) *summary {
+	s.Mean, s.Quartile = -s.Mean, s.Quartile-2*s.Mean
+	return &s
+}
+
 // meanDeadBand is the share by which the mean must pass min_mean to clear, which is more than a lamp flickers.
 const meanDeadBand = 0.05
 
@@ -55,7 +61,11 @@ const blackLevel = 2
 func (c *frameCheck) readLight() reading {
 	m, r := c.measures, reading{grade: good, value: 1, limit: c.settings.LightShare}
 	if usual := c.standard(lowLight); usual != nil {
-		r = below(max(lightShare(&c.now, usual), 0), c.lightLimit(), func(r reading) string {
+		share := lightShare(&c.now, usual)
+		if m.MayBeNegative {
+			share = min(share, lightShare(negative(c.now), negative(*usual)))
+		}
+		r = below(max(share, 0), c.lightLimit(), func(r reading) string {
 			return fmt.Sprintf("The image has only %.0f%% of its usual light. Check the lamp, the shutter and the exposure.", 100*r.value)
 		})
 	}

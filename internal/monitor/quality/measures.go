@@ -10,6 +10,8 @@ type Measures struct {
 	Width, Height int
 	Format        grey.Format
 	Lossy         bool
+	// MayBeNegative says that the values fall with the light, or may: a MONOCHROME1 file often does not declare which.
+	MayBeNegative bool
 	// Fingerprint is the same for a frame and its repetition.
 	Fingerprint uint64
 

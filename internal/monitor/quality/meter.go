@@ -133,6 +133,7 @@ func (m *Meter) Measures() *Measures {
 		return &m.measures
 	}
 	m.measured, m.measures = true, Measures{Width: m.frame.Width, Height: m.frame.Height, Format: m.frame.Format, Lossy: m.frame.Lossy}
+	m.measures.MayBeNegative = m.frame.DoseSign < 0 || m.frame.DoseSign == 0 && m.frame.Inverted
 	if m.y < m.region.Max.Y || len(m.lattice) == 0 {
 		return &m.measures
 	}

@@ -150,7 +150,7 @@ func (s *Set) Finish(found *result.Segmentation) error {
 
 func (s *Set) writeOverlay(w io.Writer) error {
 	width, height, format := s.frame.Width, s.frame.Height, s.frame.Format
-	painter := overlay.NewPainter(image.Pt(width, height), s.thumbnail.Typical(), true)
+	painter := overlay.NewPainter(image.Pt(width, height), &s.thumbnail, true)
 	png := imagewriter.NewPNG(w, width, height, 3)
 	fromStart := func(file *os.File) io.Reader { return bufio.NewReader(io.NewSectionReader(file, 0, math.MaxInt64)) }
 	sampleReader, hueReader := fromStart(s.samples), fromStart(s.hues)

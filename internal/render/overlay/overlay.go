@@ -42,14 +42,17 @@ type Painter struct {
 	corner      image.Point
 }
 
-// NewPainter stretches the greys over most of some typical samples. A picture
-// that has no hues needs no key.
-func NewPainter(size image.Point, typical []float64, withKey bool) *Painter {
+// NewPainter stretches the greys over most of a frame's samples, as its thumbnail has them,
+// for a picture of that size. One that has no hues needs no key.
+func NewPainter(size image.Point, thumbnail *Thumbnail, withKey bool) *Painter {
 	p := &Painter{}
-	if sorted := slices.DeleteFunc(slices.Clone(typical), math.IsNaN); len(sorted) > 0 {
+	if sorted := slices.DeleteFunc(thumbnail.Typical(), math.IsNaN); len(sorted) > 0 {
 		slices.Sort(sorted)
 		black, white := stretch(sorted)
-		if p.black = black; white > black {
+		if thumbnail.frame.Inverted {
+			black, white = white, black
+		}
+		if p.black = black; white != black {
 			p.gain = 1 / (white - black)
 		}
 	}

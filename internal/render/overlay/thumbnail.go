@@ -91,7 +91,7 @@ func (t *Thumbnail) Typical() (values []float64) {
 
 // Paint returns the thumbnail as a picture. hues has one for each pixel, or none.
 func (t *Thumbnail) Paint(hues []Hue) *image.RGBA {
-	painter := NewPainter(t.Size, t.Typical(), len(hues) > 0)
+	painter := NewPainter(t.Size, t, len(hues) > 0)
 	picture := image.NewRGBA(image.Rectangle{Max: t.Size})
 	for i := 3; i < len(picture.Pix); i += 4 {
 		picture.Pix[i] = 255
