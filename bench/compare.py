@@ -27,7 +27,7 @@ Frame = NDArray[np.uint16]
 
 
 def streaked_frame() -> Frame:
-    """Return noisy, oriented texture: a directional frame costs isograin the most."""
+    """Return noisy, oriented texture, for which isograin must also refine an angle."""
     random = np.random.default_rng(1)
     noise = random.standard_normal((SIDE, SIDE)).astype(np.float32)
     streaks = cv2.GaussianBlur(noise, (0, 0), sigmaX=20, sigmaY=1.5)
@@ -101,10 +101,12 @@ def compare_speed(binary: str, folder: Path, frame: Frame) -> None:
         "contrast, from TIFF": lambda: isograin_ms(binary, tiff, "analyze"),
         "contrast, from PGM": lambda: isograin_ms(binary, pgm, "analyze"),
         "the same, no repair": lambda: isograin_ms(binary, pgm, "analyze", "--repair=off"),
+        "diagnose, from TIFF": lambda: isograin_ms(binary, tiff, "diagnose"),
     })
     race({
         "OpenCV, from TIFF": lambda: opencv_ms(lambda: read_frame(tiff)),
         "contrast, from TIFF": lambda: isograin_ms(binary, tiff, "analyze"),
+        "diagnose, from TIFF": lambda: isograin_ms(binary, tiff, "diagnose"),
     })
     race({
         "OpenCV map": lambda: opencv_map_ms(frame),
@@ -124,7 +126,7 @@ def race(runners: dict[str, Callable[[], float]]) -> None:
     rounds = [{name: run() for name, run in runners.items()} for _ in range(ROUNDS)]
     for name in runners:
         cost = statistics.median(times[name] for times in rounds)
-        ratio = statistics.median(times[peer] / times[name] for times in rounds)
+        ratio = statistics.median(times[peer] for times in rounds) / cost
         print(f"  {name:22}{cost:7.2f} ms  {ratio:5.2f} times as fast as {peer}")
 
 

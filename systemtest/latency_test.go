@@ -122,6 +122,7 @@ func measureLatency(b *testing.B, recording string, fps int, segment bool) {
 	var delays []time.Duration
 	var first, last timedMessage
 	var firstSeq, lastSeq uint64
+	var diagnosed float64
 	for i := -latencyWarmUp; i < latencyFrames; i++ {
 		var record result.Record
 		last = nextArrival(b, arrivals)
@@ -133,6 +134,9 @@ func measureLatency(b *testing.B, recording string, fps int, segment bool) {
 			first, firstSeq = last, lastSeq
 		} else {
 			delays = append(delays, last.at.Sub(arrived))
+		}
+		if i >= 0 && record.Diagnosis != nil {
+			diagnosed++
 		}
 	}
 	peak := peakResidentMB(b, daemon.Process.Pid)
@@ -148,6 +152,7 @@ func measureLatency(b *testing.B, recording string, fps int, segment bool) {
 	b.ReportMetric(percentileMS(delays, 99)/percentileMS(peer, 99), "p99/peer")
 	b.ReportMetric(float64(lastSeq-firstSeq-latencyFrames), "dropped")
 	b.ReportMetric(latencyFrames/last.at.Sub(first.at).Seconds(), "results/s")
+	b.ReportMetric(diagnosed/last.at.Sub(first.at).Seconds(), "diagnosed/s")
 	b.ReportMetric(peak, "peak-MB")
 }
 

@@ -6,18 +6,20 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// gradients takes four cells a step. A vector is the eight columns of one cell's window.
+// gradients takes four cells at a time. A vector is the eight columns of one cell's window.
 func gradients() {
 	const side, floatBytes, windowBytes = 4, 4, 32
-	function("gradientVectors", "func(right, down, top, bottom, taps *float32, stride, cells int)")
+	function("gradientVectors", "func(right, down, top, bottom, taps *float32, stride, cells, step int)")
 	right, down, top, bottom := argument("right"), argument("down"), argument("top"), argument("bottom")
 	taps, stride, cells, thrice := argument("taps"), argument("stride"), argument("cells"), asm.GP64()
+	step := argument("step")
+	asm.IMUL3Q(operand.U32(side*floatBytes), step, step)
 	asm.SHLQ(operand.U8(2), stride)
 	asm.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, thrice)
-	row := func(block reg.Register, y, cell int) operand.Mem {
+	row := func(block reg.Register, y int) operand.Mem {
 		return [side]operand.Mem{
 			{Base: block}, {Base: block, Index: stride, Scale: 1}, {Base: block, Index: stride, Scale: 2}, {Base: block, Index: thrice, Scale: 1},
-		}[y].Offset(cell * side * floatBytes)
+		}[y]
 	}
 	var smooth, slope [side]reg.VecVirtual
 	for y := range side {
@@ -25,14 +27,14 @@ func gradients() {
 		asm.VBROADCASTSS(at(taps, y*floatBytes), smooth[y])
 		asm.VBROADCASTSS(at(taps, windowBytes+y*floatBytes), slope[y])
 	}
-	// terms returns what adds up to a cell's two derivatives.
-	terms := func(cell int) (rightwards, downwards reg.VecVirtual) {
+	// terms returns what adds up to the next cell's two derivatives.
+	terms := func() (rightwards, downwards reg.VecVirtual) {
 		rightwards, downwards = asm.YMM(), asm.YMM()
 		for y := range side {
 			sum, difference := asm.YMM(), asm.YMM()
-			asm.VMOVUPS(row(top, y, cell), difference)
-			asm.VADDPS(row(bottom, side-1-y, cell), difference, sum)
-			asm.VSUBPS(row(bottom, side-1-y, cell), difference, difference)
+			asm.VMOVUPS(row(top, y), difference)
+			asm.VADDPS(row(bottom, side-1-y), difference, sum)
+			asm.VSUBPS(row(bottom, side-1-y), difference, difference)
 			weigh := asm.VFMADD231PS
 			if y == 0 {
 				weigh = asm.VMULPS
@@ -42,17 +44,19 @@ func gradients() {
 		}
 		asm.VMULPS(at(taps, windowBytes), rightwards, rightwards)
 		asm.VMULPS(at(taps, 0), downwards, downwards)
+		asm.ADDQ(step, top)
+		asm.ADDQ(step, bottom)
 		return rightwards, downwards
 	}
-	pair := func(cell int) (sums [2]reg.VecVirtual) {
-		sums[0], sums[1] = terms(cell)
-		nextRight, nextDown := terms(cell + 1)
+	pair := func() (sums [2]reg.VecVirtual) {
+		sums[0], sums[1] = terms()
+		nextRight, nextDown := terms()
 		asm.VHADDPS(nextRight, sums[0], sums[0])
 		asm.VHADDPS(nextDown, sums[1], sums[1])
 		return sums
 	}
 	countDown(cells, side, func() {
-		first, second := pair(0), pair(2)
+		first, second := pair(), pair()
 		for i, dst := range []reg.Register{right, down} {
 			upperHalf := asm.XMM()
 			asm.VHADDPS(second[i], first[i], first[i])
@@ -61,8 +65,6 @@ func gradients() {
 			asm.VMOVUPS(upperHalf, at(dst, 0))
 			advance(dst, side*floatBytes)
 		}
-		advance(top, side*side*floatBytes)
-		advance(bottom, side*side*floatBytes)
 	})
 	leave()
 }

@@ -1,6 +1,6 @@
 package main
 
-// gradients takes four cells a step. Their windows are five groups of four columns, each filtered downwards once.
+// gradients takes four cells at a time. A cell's window is two vectors wide.
 func gradients() {
 	const side, firstRow, tapsPointer = 4, 8, 4
 	smooth, slope := vectors(0, side), vectors(4, side)
@@ -9,7 +9,7 @@ func gradients() {
 	rightwards, downwards := vectors(12, side), vectors(16, side)
 	const upper, lower, sum, smoothed, sloped vector = 20, 21, 22, 23, 24
 
-	function("gradientVectors", "right *float32, down *float32, top *float32, bottom *float32, taps *float32, stride int, cells int", "")
+	function("gradientVectors", "right *float32, down *float32, top *float32, bottom *float32, taps *float32, stride int, cells int, step int", "")
 	loadOn(halves, tapsPointer)
 	for y := range side {
 		emit("VDUP V%d.S[%d], V%d.S4", halves[0], y, smooth[y])
@@ -23,23 +23,23 @@ func gradients() {
 		}
 	}
 	countDown("loop", "R6", side, func() {
-		for group := range side + 1 {
-			zero(smoothed, sloped)
-			for y := range side {
-				load(upper, firstRow+y, group*side)
-				load(lower, firstRow+2*side-1-y, group*side)
-				fadd.on(sum, upper, lower)
-				fsub.on(upper, upper, lower)
-				addProduct(smoothed, sum, smooth[y])
-				addProduct(sloped, upper, slope[y])
+		for cell := range side {
+			zero(rightwards[cell], downwards[cell])
+			for half := range 2 {
+				zero(smoothed, sloped)
+				for y := range side {
+					load(upper, firstRow+y, half*side)
+					load(lower, firstRow+2*side-1-y, half*side)
+					fadd.on(sum, upper, lower)
+					fsub.on(upper, upper, lower)
+					addProduct(smoothed, sum, smooth[y])
+					addProduct(sloped, upper, slope[y])
+				}
+				addProduct(rightwards[cell], smoothed, halves[2+half])
+				addProduct(downwards[cell], sloped, halves[half])
 			}
-			if group < side {
-				fmul.on(rightwards[group], smoothed, halves[2])
-				fmul.on(downwards[group], sloped, halves[0])
-			}
-			if group > 0 {
-				addProduct(rightwards[group-1], smoothed, halves[3])
-				addProduct(downwards[group-1], sloped, halves[1])
+			for y := range 2 * side {
+				emit("ADD R7<<4, R%d", firstRow+y)
 			}
 		}
 		for pointer, terms := range [][]vector{rightwards, downwards} {
@@ -47,9 +47,6 @@ func gradients() {
 			faddp.on(terms[2], terms[2], terms[3])
 			faddp.on(terms[0], terms[0], terms[2])
 			storeOn(terms[:1], pointer)
-		}
-		for y := range 2 * side {
-			emit("ADD $%d, R%d", 4*side*side, firstRow+y)
 		}
 	})
 	emit("RET")

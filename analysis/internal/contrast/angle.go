@@ -44,7 +44,9 @@ func (t *Test) refineAngles(scales []Scale, lead *Scale) {
 // The lags use every pixel, but the grid bends their angle. finer is the finer scale with the most precise angle, or nil.
 func (t *Test) refineAngle(s, finer *Scale) {
 	tensorDeg, errorDeg, interval := t.tensorAngle(s)
-	if math.Abs(math.Remainder(tensorDeg-s.AngleDeg, 180)) > maxTurnDeg {
+	// Stripes that the knight's moves miss may be too fine for the gradient's filter too.
+	tooFine := !s.contrasts.knight && interval > preciseDeg
+	if math.Abs(math.Remainder(tensorDeg-s.AngleDeg, 180)) > maxTurnDeg || tooFine {
 		tensorDeg, interval = s.AngleDeg, maxErrorDeg
 	}
 	if s.intervalDeg = interval; interval > usualGridBiasDeg {

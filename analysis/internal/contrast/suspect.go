@@ -1,11 +1,12 @@
 package contrast
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // These were chosen on real specimens with scan faults, grid lines and moiré. They only save time: a search decides.
 const (
-	// Scan faults and most grids lie along an axis.
-	maxAxisTurnDeg = 10
 	// A pattern on an oriented specimen makes the scales disagree.
 	minDisagreementDeg = 12
 	// A wave's strength falls below this share within two binnings, as the specimen takes over.
@@ -19,10 +20,11 @@ func couldBePattern(scales []Scale, angleDeg float64) bool {
 		if !s.decisive {
 			continue
 		}
+		confirms := func(coarser Scale) bool { return coarser.decisive && coarser.Strength > maxWaveShare*s.Strength }
 		// The lags see patterns that are too fine for the structure tensor.
 		lags, _ := levelDirection(&s.sum)
-		if math.Abs(math.Remainder(lags.angleDeg(), 90)) < maxAxisTurnDeg || math.Abs(math.Remainder(lags.angleDeg()-angleDeg, 180)) > minDisagreementDeg ||
-			i+1 < len(scales) && scales[min(i+2, len(scales)-1)].Strength < maxWaveShare*s.Strength {
+		if math.Abs(math.Remainder(lags.angleDeg()-angleDeg, 180)) > minDisagreementDeg ||
+			i+1 < len(scales) && !slices.ContainsFunc(scales[min(i+2, len(scales)-1):], confirms) {
 			return true
 		}
 	}

@@ -2121,9 +2121,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func gradientVectors(right *float32, down *float32, top *float32, bottom *float32, taps *float32, stride int, cells int)
+// func gradientVectors(right *float32, down *float32, top *float32, bottom *float32, taps *float32, stride int, cells int, step int)
 // Requires: AVX, FMA3
-TEXT ·gradientVectors(SB), NOSPLIT, $0-56
+TEXT ·gradientVectors(SB), NOSPLIT, $0-64
 	MOVQ         right+0(FP), AX
 	MOVQ         down+8(FP), CX
 	MOVQ         top+16(FP), DX
@@ -2131,6 +2131,8 @@ TEXT ·gradientVectors(SB), NOSPLIT, $0-56
 	MOVQ         taps+32(FP), SI
 	MOVQ         stride+40(FP), DI
 	MOVQ         cells+48(FP), R8
+	MOVQ         step+56(FP), R10
+	IMUL3Q       $0x00000010, R10, R10
 	SHLQ         $0x02, DI
 	LEAQ         (DI)(DI*2), R9
 	VBROADCASTSS (SI), Y0
@@ -2165,74 +2167,82 @@ loop:
 	VFMADD231PS  Y7, Y11, Y9
 	VMULPS       32(SI), Y8, Y8
 	VMULPS       (SI), Y9, Y9
-	VMOVUPS      16(DX), Y11
-	VADDPS       16(BX)(R9*1), Y11, Y10
-	VSUBPS       16(BX)(R9*1), Y11, Y11
+	ADDQ         R10, DX
+	ADDQ         R10, BX
+	VMOVUPS      (DX), Y11
+	VADDPS       (BX)(R9*1), Y11, Y10
+	VSUBPS       (BX)(R9*1), Y11, Y11
 	VMULPS       Y0, Y10, Y10
 	VMULPS       Y1, Y11, Y11
-	VMOVUPS      16(DX)(DI*1), Y13
-	VADDPS       16(BX)(DI*2), Y13, Y12
-	VSUBPS       16(BX)(DI*2), Y13, Y13
+	VMOVUPS      (DX)(DI*1), Y13
+	VADDPS       (BX)(DI*2), Y13, Y12
+	VSUBPS       (BX)(DI*2), Y13, Y13
 	VFMADD231PS  Y2, Y12, Y10
 	VFMADD231PS  Y3, Y13, Y11
-	VMOVUPS      16(DX)(DI*2), Y13
-	VADDPS       16(BX)(DI*1), Y13, Y12
-	VSUBPS       16(BX)(DI*1), Y13, Y13
+	VMOVUPS      (DX)(DI*2), Y13
+	VADDPS       (BX)(DI*1), Y13, Y12
+	VSUBPS       (BX)(DI*1), Y13, Y13
 	VFMADD231PS  Y4, Y12, Y10
 	VFMADD231PS  Y5, Y13, Y11
-	VMOVUPS      16(DX)(R9*1), Y13
-	VADDPS       16(BX), Y13, Y12
-	VSUBPS       16(BX), Y13, Y13
+	VMOVUPS      (DX)(R9*1), Y13
+	VADDPS       (BX), Y13, Y12
+	VSUBPS       (BX), Y13, Y13
 	VFMADD231PS  Y6, Y12, Y10
 	VFMADD231PS  Y7, Y13, Y11
 	VMULPS       32(SI), Y10, Y10
 	VMULPS       (SI), Y11, Y11
+	ADDQ         R10, DX
+	ADDQ         R10, BX
 	VHADDPS      Y10, Y8, Y8
 	VHADDPS      Y11, Y9, Y9
-	VMOVUPS      32(DX), Y11
-	VADDPS       32(BX)(R9*1), Y11, Y10
-	VSUBPS       32(BX)(R9*1), Y11, Y11
+	VMOVUPS      (DX), Y11
+	VADDPS       (BX)(R9*1), Y11, Y10
+	VSUBPS       (BX)(R9*1), Y11, Y11
 	VMULPS       Y0, Y10, Y10
 	VMULPS       Y1, Y11, Y11
-	VMOVUPS      32(DX)(DI*1), Y13
-	VADDPS       32(BX)(DI*2), Y13, Y12
-	VSUBPS       32(BX)(DI*2), Y13, Y13
+	VMOVUPS      (DX)(DI*1), Y13
+	VADDPS       (BX)(DI*2), Y13, Y12
+	VSUBPS       (BX)(DI*2), Y13, Y13
 	VFMADD231PS  Y2, Y12, Y10
 	VFMADD231PS  Y3, Y13, Y11
-	VMOVUPS      32(DX)(DI*2), Y13
-	VADDPS       32(BX)(DI*1), Y13, Y12
-	VSUBPS       32(BX)(DI*1), Y13, Y13
+	VMOVUPS      (DX)(DI*2), Y13
+	VADDPS       (BX)(DI*1), Y13, Y12
+	VSUBPS       (BX)(DI*1), Y13, Y13
 	VFMADD231PS  Y4, Y12, Y10
 	VFMADD231PS  Y5, Y13, Y11
-	VMOVUPS      32(DX)(R9*1), Y13
-	VADDPS       32(BX), Y13, Y12
-	VSUBPS       32(BX), Y13, Y13
+	VMOVUPS      (DX)(R9*1), Y13
+	VADDPS       (BX), Y13, Y12
+	VSUBPS       (BX), Y13, Y13
 	VFMADD231PS  Y6, Y12, Y10
 	VFMADD231PS  Y7, Y13, Y11
 	VMULPS       32(SI), Y10, Y10
 	VMULPS       (SI), Y11, Y11
-	VMOVUPS      48(DX), Y13
-	VADDPS       48(BX)(R9*1), Y13, Y12
-	VSUBPS       48(BX)(R9*1), Y13, Y13
+	ADDQ         R10, DX
+	ADDQ         R10, BX
+	VMOVUPS      (DX), Y13
+	VADDPS       (BX)(R9*1), Y13, Y12
+	VSUBPS       (BX)(R9*1), Y13, Y13
 	VMULPS       Y0, Y12, Y12
 	VMULPS       Y1, Y13, Y13
-	VMOVUPS      48(DX)(DI*1), Y15
-	VADDPS       48(BX)(DI*2), Y15, Y14
-	VSUBPS       48(BX)(DI*2), Y15, Y15
+	VMOVUPS      (DX)(DI*1), Y15
+	VADDPS       (BX)(DI*2), Y15, Y14
+	VSUBPS       (BX)(DI*2), Y15, Y15
 	VFMADD231PS  Y2, Y14, Y12
 	VFMADD231PS  Y3, Y15, Y13
-	VMOVUPS      48(DX)(DI*2), Y15
-	VADDPS       48(BX)(DI*1), Y15, Y14
-	VSUBPS       48(BX)(DI*1), Y15, Y15
+	VMOVUPS      (DX)(DI*2), Y15
+	VADDPS       (BX)(DI*1), Y15, Y14
+	VSUBPS       (BX)(DI*1), Y15, Y15
 	VFMADD231PS  Y4, Y14, Y12
 	VFMADD231PS  Y5, Y15, Y13
-	VMOVUPS      48(DX)(R9*1), Y15
-	VADDPS       48(BX), Y15, Y14
-	VSUBPS       48(BX), Y15, Y15
+	VMOVUPS      (DX)(R9*1), Y15
+	VADDPS       (BX), Y15, Y14
+	VSUBPS       (BX), Y15, Y15
 	VFMADD231PS  Y6, Y14, Y12
 	VFMADD231PS  Y7, Y15, Y13
 	VMULPS       32(SI), Y12, Y12
 	VMULPS       (SI), Y13, Y13
+	ADDQ         R10, DX
+	ADDQ         R10, BX
 	VHADDPS      Y12, Y10, Y10
 	VHADDPS      Y13, Y11, Y11
 	VHADDPS      Y10, Y8, Y8
@@ -2245,8 +2255,6 @@ loop:
 	VADDPS       X9, X8, X8
 	VMOVUPS      X8, (CX)
 	ADDQ         $0x00000010, CX
-	ADDQ         $0x00000040, DX
-	ADDQ         $0x00000040, BX
 	SUBQ         $0x00000004, R8
 	JG           loop
 	VZEROUPPER

@@ -39,4 +39,4 @@ func binVectors(dst *float32, upper *float32, lower *float32, count int)
 func foldVectors(tiles *float32, cells *float32, first int, count int, shift uint) int
 
 //go:noescape
-func gradientVectors(right *float32, down *float32, top *float32, bottom *float32, taps *float32, stride int, cells int)
+func gradientVectors(right *float32, down *float32, top *float32, bottom *float32, taps *float32, stride int, cells int, step int)

@@ -8,27 +8,22 @@ var gradientTaps = [2][2 * CellSide]float32{
 	{-0.006589, -0.065337, -0.171386, -0.112965, 0.112965, 0.171386, 0.065337, 0.006589},
 }
 
-func gradientsGo(right, down []float32, w *Window) {
+func gradientsGo(right, down []float32, w *Window, step int) {
+	const side = 2 * CellSide
 	smooth, slope := &gradientTaps[0], &gradientTaps[1]
-	var rows [2 * CellSide][]float32
-	for y := range rows {
-		rows[y] = w.row(y)
-	}
-	clear(right)
-	clear(down)
-	// Each column is the left half of one cell's window, and the right half of the one before.
-	for x := range (len(right) + 1) * CellSide {
-		var smoothed, sloped float32
+	for i := range right {
+		var smoothed, sloped [side]float32
 		for y := range CellSide {
-			upper, lower := rows[y][x], rows[len(rows)-1-y][x]
-			smoothed += smooth[y] * (upper + lower)
-			sloped += slope[y] * (upper - lower)
-		}
-		for i, tap := x/CellSide, x%CellSide; i >= 0 && tap < len(smooth); i, tap = i-1, tap+CellSide {
-			if i < len(right) {
-				right[i] += slope[tap] * smoothed
-				down[i] += smooth[tap] * sloped
+			upper, lower := (*[side]float32)(w.row(y)[i*step*CellSide:]), (*[side]float32)(w.row(side - 1 - y)[i*step*CellSide:])
+			for x := range side {
+				smoothed[x] += smooth[y] * (upper[x] + lower[x])
+				sloped[x] += slope[y] * (upper[x] - lower[x])
 			}
+		}
+		right[i], down[i] = 0, 0
+		for x := range side {
+			right[i] += slope[x] * smoothed[x]
+			down[i] += smooth[x] * sloped[x]
 		}
 	}
 }

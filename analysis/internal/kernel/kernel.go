@@ -82,9 +82,9 @@ type Set struct {
 	// Sums fills dst, whose length is a multiple of Lanes/CellSide. A cell that
 	// reaches a NaN holds at least one.
 	Sums func(dst []Cell, w *Window)
-	// Gradients gives the smoothed gradient at the centre of each cell, as many as Sums would.
-	// It is NaN for a cell whose window holds one.
-	Gradients func(right, down []float32, w *Window)
+	// Gradients gives the smoothed gradient at the centre of every step-th cell. It is NaN
+	// for a cell whose window holds one.
+	Gradients func(right, down []float32, w *Window, step int)
 	// Fold adds cells[i] to tiles[i>>shift] for i from first on. It stops at a cell
 	// that holds a NaN and returns its index, or else len(cells).
 	Fold func(tiles, cells []Cell, first int, shift uint) int

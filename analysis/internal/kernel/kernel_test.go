@@ -227,15 +227,16 @@ func TestDetrendingLeavesNoSumBelowZero(t *testing.T) {
 
 func TestGradientsAreThoseOfTheTapsAndNaNWhereAWindowHoldsOne(t *testing.T) {
 	eachSet(t, func(t *testing.T, set *Set, random *rand.Rand) {
-		for _, cells := range []int{4, 8, 36} {
-			w := fencedWindow(random, cells, false)
+		for _, cells := range []int{1, 4, 7, 8, 36} {
+			step := 1 + random.IntN(4)
+			w := fencedWindow(random, (cells-1)*step+1, false)
 			w.row(random.IntN(2 * CellSide))[random.IntN(cells*CellSide)] = float32(math.NaN())
 			right, down := make([]float32, cells), make([]float32, cells)
-			set.Gradients(right, down, w)
+			set.Gradients(right, down, w, step)
 			for i := range cells {
 				var wantRight, wantDown, size float64
 				for y := range 2 * CellSide {
-					for x, v := range w.row(y)[i*CellSide:][:2*CellSide] {
+					for x, v := range w.row(y)[i*step*CellSide:][:2*CellSide] {
 						wantRight += float64(v) * float64(gradientTaps[0][y]*gradientTaps[1][x])
 						wantDown += float64(v) * float64(gradientTaps[1][y]*gradientTaps[0][x])
 						size = max(size, math.Abs(float64(v)))

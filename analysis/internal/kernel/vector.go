@@ -72,11 +72,22 @@ func sumsWith(plain, detrended sumsLoop) func([]Cell, *Window) {
 	}
 }
 
-func gradientsVector(right, down []float32, w *Window) {
-	if cells := len(right) &^ (Lanes/CellSide - 1); cells > 0 {
-		last := (cells+1)*CellSide - 1
+// gradientsVector gives every cell the same rounding, wherever a row is split, so the last few cells each fill a vector.
+func gradientsVector(right, down []float32, w *Window, step int) {
+	const group = 4
+	run := func(first, cells, step int, right, down *float32) {
+		last := (first+(cells-1)*step+2)*CellSide - 1
 		_, _ = w.row(CellSide - 1)[last], w.row(2*CellSide - 1)[last]
-		gradientVectors(&right[0], &down[:cells][0], &w.Top[0], &w.Bottom[0], &gradientTaps[0][0], w.Stride, cells)
+		gradientVectors(right, down, &w.Top[first*CellSide], &w.Bottom[first*CellSide], &gradientTaps[0][0], w.Stride, cells, step)
+	}
+	whole := len(right) &^ (group - 1)
+	if whole > 0 {
+		run(0, whole, step, &right[0], &down[:whole][0])
+	}
+	for i := whole; i < len(right); i++ {
+		var rights, downs [group]float32
+		run(i*step, group, 0, &rights[0], &downs[0])
+		right[i], down[i] = rights[0], downs[0]
 	}
 }
 

@@ -56,15 +56,20 @@ func (st *stage) addGradients(b *Builder, window *kernel.Window) {
 	if !sampled && !tapped || st.ownCells == 0 {
 		return
 	}
-	b.Kernels.Gradients(st.right, st.down, window)
-	right, down := st.right[:st.ownCells], st.down[:st.ownCells]
+	// A tap wants every cell, and the level only those that it keeps.
+	keptStep := 1 << l.gradientShift
+	step := keptStep
 	if tapped {
+		step = 1
+	}
+	right, down := st.right[:ceilDiv(st.ownCells, step)], st.down[:ceilDiv(st.ownCells, step)]
+	if b.Kernels.Gradients(right, down, window, step); tapped {
 		b.CellTap.Gradients(l.Index, row, first, right, down)
 	}
 	if sampled {
 		kept := l.Gradients[row>>l.gradientShift*l.GradientColumns+first>>l.gradientShift:]
-		for i, cell, step := 0, 0, 1<<l.gradientShift; cell < len(right); i, cell = i+1, cell+step {
-			kept[i] = Gradient{right[cell], down[cell]}
+		for i, at, skip := 0, 0, keptStep/step; at < len(right); i, at = i+1, at+skip {
+			kept[i] = Gradient{right[at], down[at]}
 		}
 	}
 }
