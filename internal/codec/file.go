@@ -64,7 +64,7 @@ func open(path string, request raster.Request) (*File, error) {
 	}
 	f := &File{file: file, decoder: decoder, channels: 1, allowed: raster.FreePixels + raster.PixelsPerByte*size}
 	if format.sidecar {
-		f.sidecar.image = path
+		f.sidecar.imagePath = path
 	}
 	return f, nil
 }

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"cmp"
+	"image"
 	"io"
 	"path/filepath"
 	"strings"
@@ -28,21 +29,29 @@ const semWidthStep = 640
 
 // sidecar is the text beside an image file. It is read at most once.
 type sidecar struct {
-	image string // empty for a format that has none
-	read  bool
-	text  string
+	imagePath string // empty for a format that has none
+	read      bool
+	text      string
+	// about and found are what the text says of pages of that size.
+	size  image.Point
+	about sem.Description
+	found bool
 }
 
 // describe gives a page that has no pixel size what the sidecar says.
 func (s *sidecar) describe(page *raster.Page) SidecarState {
-	if s.image == "" || page.PixelWidthUM > 0 {
+	if s.imagePath == "" || page.PixelWidthUM > 0 {
 		return SidecarNeedless
 	}
 	if !s.read {
-		s.text, s.read = readSidecar(s.image), true
+		s.text, s.read = readSidecar(s.imagePath), true
 	}
-	switch about, found := sem.Sidecar(s.text, page.Width, page.Height); {
-	case found:
+	if size := image.Pt(page.Width, page.Height); size != s.size && s.text != "" {
+		s.size = size
+		s.about, s.found = sem.Sidecar(s.text, size.X, size.Y)
+	}
+	switch about := s.about; {
+	case s.found:
 		if about.Spacing.WidthUM > 0 {
 			about.Spacing.Declare(&page.Frame)
 		}
@@ -50,17 +59,17 @@ func (s *sidecar) describe(page *raster.Page) SidecarState {
 		return SidecarFound
 	case page.PrintSized:
 		return SidecarLikely
-	case page.Width%semWidthStep == 0 && !strings.EqualFold(filepath.Ext(s.image), ".png"):
+	case page.Width%semWidthStep == 0 && !strings.EqualFold(filepath.Ext(s.imagePath), ".png"):
 		return SidecarPossible
 	}
 	return SidecarUnlikely
 }
 
 // readSidecar tries the names that Hitachi and JEOL give it, and then Tescan's, such as a-png.hdr for a.png.
-func readSidecar(image string) string {
-	extension := filepath.Ext(image)
+func readSidecar(imagePath string) string {
+	extension := filepath.Ext(imagePath)
 	for _, ending := range []string{".txt", ".TXT", strings.Replace(extension, ".", "-", 1) + ".hdr"} {
-		if file, _, err := openRegular(strings.TrimSuffix(image, extension) + ending); err == nil {
+		if file, _, err := openRegular(strings.TrimSuffix(imagePath, extension) + ending); err == nil {
 			defer file.Close()
 			text, _ := io.ReadAll(io.LimitReader(file, sem.MaxText)) // an image can be tested without it
 			return raster.Text(text)

@@ -58,8 +58,14 @@ func (d *decoder) uncompressedFrame(offset, startBit int64) (grey.Frame, error) 
 			planes[i] = raster.Edited(planes[i], d.height, d.width*samples*size, func(row []byte) { raster.ReverseEach(row, size) })
 		}
 	}
-	if d.pairedLuma {
+	if d.pairedLuma && d.cells.Colour > 0 {
 		samples, planes[0] = raster.Colours, d.unpaired(planes[0])
+	} else if d.pairedLuma {
+		planes[0] = raster.Edited(planes[0], d.height, 2*d.width*size, func(row []byte) {
+			for ; len(row) > 0; row = row[4*size:] { // Y Y Cb Cr becomes Y Y Y Cr
+				copy(row[2*size:], row[size:2*size])
+			}
+		})
 	}
 	return d.frame(samples, planes...), nil
 }

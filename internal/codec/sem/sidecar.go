@@ -79,17 +79,20 @@ func jeol(text string, width int) Description {
 	return Description{Spacing: cmp.Or(square(lengthUM(jeolField)/float64(width)), square(lengthUM(jeolMarker)/barPixels)), Rows: int(rows)}
 }
 
-// tescanKey finds keys that follow the binary header of a block, and so start no line.
-var tescanKey = regexp.MustCompile(`\b(?:PixelSize[XY]|ImageStripSize)=[-+.\deE]+`)
+// tescanNumber also finds a key that follows the binary header of a block, and so starts no line.
+func tescanNumber(text, key string) float64 {
+	_, rest, _ := strings.Cut(text, key+"=")
+	value, _ := strconv.ParseFloat(rest[:len(rest)-len(strings.TrimLeft(rest, "0123456789.+-eE"))], 64)
+	return max(value, 0)
+}
 
 // Tescan reads the sidecar, or the TIFF tag in which the same lines lie among binary blocks.
 func Tescan(text string, width, height int) Description {
-	text = strings.Join(tescanKey.FindAllString(text, -1), "\n")
-	x, strip := number(text, "PixelSizeX")*raster.Metre, whole(number(text, "ImageStripSize"))
+	x, strip := tescanNumber(text, "PixelSizeX")*raster.Metre, whole(tescanNumber(text, "ImageStripSize"))
 	if isResizedTescan(width, height, strip) {
 		return Description{}
 	}
-	return Description{Spacing: raster.Sides(x, cmp.Or(number(text, "PixelSizeY")*raster.Metre, x)), Rows: height - strip}
+	return Description{Spacing: raster.Sides(x, cmp.Or(tescanNumber(text, "PixelSizeY")*raster.Metre, x)), Rows: height - strip}
 }
 
 // isResizedTescan goes by the shape, since the text gives no size. It looks for a usual scan

@@ -90,8 +90,9 @@ type omePlane struct {
 }
 
 func (plane omePlane) place() (p position) {
+	rest := plane.number
 	for _, a := range plane.image.axes(&p) {
-		a.index, plane.number = plane.number%a.length, plane.number/a.length
+		a.index, rest = rest%a.length, rest/a.length
 	}
 	return p
 }
