@@ -87,6 +87,7 @@ func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 		}
 	}
 	a.prepareDiagnosis()
+	frame.PixelAspect = cmp.Or(a.options.PixelAspect, plausible(frame.PixelAspect))
 	sums, err := a.builder.Build(frame, region, mask)
 	if err != nil {
 		return fmt.Errorf("reading pixels: %w", err)
@@ -94,7 +95,7 @@ func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 	a.diagnosis = cmp.Or(result.Diagnosis, a.diagnosis)
 	*result = Result{Method: a.options.Methods[0], Scales: result.Scales[:0], Intensity: intensity(sums), RepairedPixels: sums.Repaired}
 	result.PixelWidthUM = cmp.Or(a.options.PixelWidthUM, plausible(frame.PixelWidthUM))
-	result.PixelAspect = cmp.Or(a.options.PixelAspect, plausible(frame.PixelAspect))
+	result.PixelAspect = frame.PixelAspect
 	published, suspect := a.published, false
 	for _, method := range a.options.Methods {
 		found := decision{reason: AllMasked}

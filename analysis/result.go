@@ -36,7 +36,7 @@ const (
 // Strength to Scales come from Contrast: without any Scales, they are not set.
 //
 // Angles are in degrees in [0, 180), counter-clockwise from +x as the frame is
-// displayed, and point along the structures.
+// displayed in its true proportions, and point along the structures. The details in Tests are on the pixel grid.
 type Result struct {
 	// Method gave the Verdict, the Reason and P.
 	Method  Method
@@ -70,7 +70,8 @@ type Result struct {
 	Diagnosis *Diagnosis
 }
 
-// Scale is the test on the frame binned Px by Px.
+// Scale is the test on the frame binned Px by Px. Pixels that are not square are first
+// averaged into squares of their longer side, and Px counts those.
 type Scale struct {
 	Px int
 	// P is this scale's own p-value, not corrected for the number of scales.

@@ -23,7 +23,7 @@ type SegmentOptions struct {
 	// Method tests the windows: Contrast, the default, or Fisher for the procedure of Richard (2016).
 	Method Method
 	// WindowPx is the side of a window. The default is 72 for Contrast, which takes
-	// the nearest odd multiple of 8, and 60 for Fisher.
+	// the nearest odd multiple of 8 and counts a pixel's longer side, and 60 for Fisher.
 	WindowPx int
 	// StepPx is the distance between Fisher's windows. The default is the paper's 1.
 	StepPx int

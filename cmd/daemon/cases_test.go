@@ -19,8 +19,6 @@ const casesDir = "testdata/cases"
 // unmetCases are the rows of the manifest that do not hold yet.
 var unmetCases = []string{
 	"scale_bar.png",
-	"tall_pixels.tif",
-	"tall_pixels_45.tif",
 }
 
 // warningWords has what a warning must say, for the rows that accept one in place of the right value.

@@ -141,7 +141,7 @@ func newEngine(settings Settings) (e *engine, err error) {
 func (p *Processor) newRecord(frame framesource.Frame) *result.Record {
 	record := result.New(frame.Frame, &p.outcome)
 	if p.settings.Segmenting != nil {
-		record.Segmentation = result.NewSegmentation(&p.segmentation)
+		record.SetSegmentation(&p.segmentation)
 	}
 	if p.settings.Numbered {
 		record.Seq = new(frame.Seq)

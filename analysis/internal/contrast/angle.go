@@ -126,7 +126,7 @@ func poolAngles(scales []Scale, lead *Scale) (angleDeg, intervalDeg float64) {
 		if s != lead && (!s.decisive || math.Abs(offset) > agreementDeg) {
 			continue
 		}
-		interval := s.intervalDeg
+		interval := math.Hypot(s.intervalDeg, s.resampling.turnDeg(s))
 		weight := math.Pow(s.discountedStrength()/interval, 2) + verdict.MinP
 		weights += weight
 		turn, squares = turn+weight*offset, squares+weight*offset*offset

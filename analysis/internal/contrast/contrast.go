@@ -20,9 +20,10 @@ type Scale struct {
 	// Variations are the means of V², in the units of the samples.
 	Variations [8]float64
 
-	level     *pyramid.Level
-	sum       variations
-	contrasts contrasts
+	level      *pyramid.Level
+	sum        variations
+	contrasts  contrasts
+	resampling resampling
 	// intervalDeg is half the width of the angle's 95% interval.
 	intervalDeg float64
 	// adjustedP is P over the level's share of α.
@@ -82,11 +83,11 @@ func (t *Test) testLevels(sums *pyramid.Sums) (scales []Scale, finest variations
 			continue
 		}
 		level, sum := &sums.Levels[i], &all[i]
-		t.grid.fill(level, latticeContrasts(sum))
 		direction, contrasts := levelDirection(sum)
+		resampling := resamplingOf(sums.Squares, i)
 		scale := Scale{
-			Px: 1 << level.Index, P: t.grid.pValue(), Strength: direction.strength(), AngleDeg: direction.angleDeg(),
-			level: level, sum: *sum, contrasts: contrasts,
+			Px: 1 << level.Index, P: t.levelP(level, sum, resampling), Strength: direction.strength(), AngleDeg: direction.angleDeg(),
+			level: level, sum: *sum, contrasts: contrasts, resampling: resampling,
 		}
 		for k, v := range sum {
 			scale.Variations[k] = min(v/float64(level.Pixels)/sums.Scale/sums.Scale, math.MaxFloat64)

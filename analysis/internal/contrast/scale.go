@@ -121,10 +121,11 @@ func (g *grid) saturate() {
 	}
 }
 
-// pValue tests that the two sums of a filled grid have mean zero.
-func (g *grid) pValue() float64 {
+// pValue tests that the two sums of a filled grid have mean zero, but for an excused contrast in the first.
+func (g *grid) pValue(excused excuse) float64 {
 	g.saturate()
 	x, y := g.centre()
+	x = excused.beyond(x, g)
 	v, growth := g.variance()
 	f, dof := (x*x/v.x+y*y/v.y)/2/beyondBlock(growth), 2*dofShare*v.dof
 	// The survival function of F(2, dof).

@@ -13,8 +13,8 @@ const TappedGradientLevels = 2
 // l, cell (i, j) covers the binned pixels from (4i+2, 4j+2) on, counted from the
 // region's corner. It holds the sums over its usable pixels, after repair, and never a NaN.
 type CellTap interface {
-	// Begin announces a frame.
-	Begin(region image.Rectangle, levels int)
+	// Begin announces a frame. Its cells and rows are counted in squares.
+	Begin(region image.Rectangle, squares Squares, levels int)
 	// Rows says that every cell within the region's first done rows has been delivered,
 	// and that those within the first coming rows will be next. Nothing else runs meanwhile.
 	// step is the distance between neighbouring sample values so far, in the units of the sums.

@@ -50,6 +50,8 @@ type Level struct {
 // Sums is what remains of a frame.
 type Sums struct {
 	Levels []Level
+	// Squares is what the levels count as pixels.
+	Squares Squares
 	// Range covers the whole frame.
 	Range kernel.Range
 	// Selected counts the pixels in the region and the mask, Finite the finite ones among
@@ -108,11 +110,11 @@ func NewBuilder(threads int) *Builder {
 }
 
 // Build reads the whole frame and sums the pixels in region that mask, which may
-// be nil, selects. The result is valid until the next call.
+// be nil, selects. The levels allow for the frame's PixelAspect. The result is valid until the next call.
 func (b *Builder) Build(frame grey.Frame, region image.Rectangle, mask *Mask) (*Sums, error) {
 	b.frame, b.region, b.mask = frame, region, mask
 	defer func() { b.frame.Pixels = nil }()
-	b.sums = Sums{Levels: b.sums.Levels}
+	b.sums = Sums{Levels: b.sums.Levels, Squares: SquaresFor(frame.PixelAspect)}
 	b.current = chunk{}
 	b.planLevels()
 	b.planStrips()
@@ -122,7 +124,7 @@ func (b *Builder) Build(frame grey.Frame, region image.Rectangle, mask *Mask) (*
 		b.tapRows[i] = repair.Resize(row, region.Dx())
 	}
 	if b.CellTap != nil {
-		b.CellTap.Begin(region, len(b.sums.Levels))
+		b.CellTap.Begin(region, b.sums.Squares, len(b.sums.Levels))
 	}
 	b.beginInspection()
 	if err := b.stream(); err != nil {
@@ -184,7 +186,8 @@ func (b *Builder) admit(next chunk) {
 		b.sums.Repaired += next.band.Repaired
 	}
 	if b.CellTap != nil && next.band.Top < next.band.Bottom {
-		b.CellTap.Rows(next.band.Top, next.band.Bottom, next.step)
+		_, down := b.axes()
+		b.CellTap.Rows(down.complete(next.band.Top), down.complete(next.band.Bottom), next.step)
 	}
 }
 
@@ -197,6 +200,7 @@ func (b *Builder) forget() {
 			repair.FillNaN(st.rows)
 			st.pixels = 0
 		}
+		b.strips[i].resampler.rescale(float32(math.NaN()))
 	}
 	b.eachSums(func(cells []kernel.Cell) { clear(cells) })
 	b.scaleGradients(float32(math.NaN()))
@@ -218,11 +222,13 @@ func (b *Builder) eachSums(visit func([]kernel.Cell)) {
 
 func (b *Builder) planLevels() {
 	levels := repair.Resize(b.sums.Levels, MaxLevels)[:0]
-	width, height := b.region.Dx(), b.region.Dy()
+	squares := b.sums.Squares
+	size := squares.Within(b.region.Size())
+	width, height := size.X, size.Y
 	area := int64(width) * int64(height)
 	selected := area
 	if b.mask != nil {
-		selected = min(b.mask.selected, area)
+		selected = min(int64(float64(b.mask.selected)/squares.Ratio()), area)
 	}
 	limit := maxTiles * min(area/max(selected, 1), maxSparseTiles/maxTiles)
 	for index := 0; !b.TapsOnly && index < MaxLevels && min(width, height) >= MinSide; index++ {
@@ -257,13 +263,14 @@ func (b *Builder) planStrips() {
 	}
 	// A strip's rows should fit the near caches, and be long beside the 64 px it shares.
 	const minWidth, maxWidth = 128, 2048
-	width := min(max(ceilDiv(b.region.Dx(), b.crew.threads), minWidth), maxWidth)
+	whole := b.sums.Levels[0].width
+	width := min(max(ceilDiv(whole, b.crew.threads), minWidth), maxWidth)
 	for _, l := range b.sums.Levels {
 		width = roundUp(width, l.TileSide<<l.Index)
 	}
-	b.strips = repair.Resize(b.strips, ceilDiv(b.region.Dx(), width))
+	b.strips = repair.Resize(b.strips, ceilDiv(whole, width))
 	for i := range b.strips {
-		b.strips[i].reset(b, i*width, min(width, b.region.Dx()-i*width))
+		b.strips[i].reset(b, i*width, min(width, whole-i*width))
 	}
 }
 

@@ -79,6 +79,7 @@ func (b *Builder) rescale(factor float32) {
 				st.rows[j] *= factor
 			}
 		}
+		b.strips[i].resampler.rescale(factor)
 	}
 	b.eachSums(func(cells []kernel.Cell) {
 		for i := range cells {

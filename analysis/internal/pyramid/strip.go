@@ -15,9 +15,10 @@ type strip struct {
 	left, width int
 	stages      []stage
 	// inPlace is a window on the rows of the Cleaner; behind says that the last block used it.
-	inPlace kernel.Window
-	behind  bool
-	_       cpu.CacheLinePad
+	inPlace   kernel.Window
+	behind    bool
+	resampler resampler
+	_         cpu.CacheLinePad
 }
 
 // stage is a strip's part of one level.
@@ -45,7 +46,7 @@ type stage struct {
 
 func (s *strip) reset(b *Builder, left, width int) {
 	levels := b.sums.Levels
-	*s = strip{builder: b, left: left, width: width, stages: repair.Resize(s.stages, len(levels))}
+	*s = strip{builder: b, left: left, width: width, stages: repair.Resize(s.stages, len(levels)), resampler: s.resampler}
 	for i := range s.stages {
 		// The coarsest level's last cell reaches this far into the next strip.
 		overlap := 2 * kernel.Margin << (len(levels) - 1)
@@ -53,6 +54,9 @@ func (s *strip) reset(b *Builder, left, width int) {
 		if s.stages[i].coarser = nil; i+1 < len(s.stages) {
 			s.stages[i].coarser = &s.stages[i+1]
 		}
+	}
+	if b.sums.Squares.Resampled() {
+		s.resampler.reset(b, left, &s.stages[0])
 	}
 }
 
@@ -83,6 +87,10 @@ func (st *stage) row(number int) []float32 {
 
 // take streams the strip's part of the current chunk.
 func (s *strip) take() {
+	if s.builder.sums.Squares.Resampled() {
+		s.takeResampled()
+		return
+	}
 	band := s.builder.current.band
 	for y := band.Top; y < band.Bottom; y += kernel.CellSide {
 		// The sums come first, as they have enough to do while the rows arrive from the far cache.

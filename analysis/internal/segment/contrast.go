@@ -3,6 +3,8 @@ package segment
 import (
 	"image"
 	"math"
+
+	"isograin/analysis/internal/pyramid"
 )
 
 // site holds each level's direction. Its weight is 1, or 0 outside the region and the mask.
@@ -20,6 +22,7 @@ type Contrast struct {
 	cellRows
 	gradients          gradientRows
 	tracer             *Tracer
+	stretcher          stretcher
 	radius, voteRadius int
 	minStrength        float32
 	// critical holds the least significant F for each number of sites.
@@ -54,12 +57,13 @@ func NewContrast(tracer *Tracer, windowPx int, alpha, minStrength float64) *Cont
 func (c *Contrast) WindowPx() int { return (2*c.radius + 1) * Pitch }
 
 // Begin implements pyramid.CellTap.
-func (c *Contrast) Begin(region image.Rectangle, available int) {
-	c.begin(region.Size(), available)
+func (c *Contrast) Begin(region image.Rectangle, squares pyramid.Squares, available int) {
+	size := squares.Within(region.Size())
+	c.begin(size, available)
 	c.gradients.begin(&c.sizes)
 	c.columns, c.rows, c.steps = 0, 0, 0
 	if available > 0 {
-		grid := cellCounts(region.Size(), 1)
+		grid := cellCounts(size, 1)
 		c.columns, c.rows = grid.X, grid.Y
 	}
 	c.plain.reset(c.columns, 3)
@@ -70,6 +74,7 @@ func (c *Contrast) Begin(region image.Rectangle, available int) {
 	c.tests.reset(c.columns, sumsPerSite, c.radius)
 	c.angles.reset(c.columns, 2, c.radius)
 	c.votes.reset(c.columns, sumsPerSite, c.voteRadius)
+	c.stretcher.begin(c.tracer, squares, image.Pt(c.columns, c.rows), cellCounts(region.Size(), 1))
 	c.tracer.setGrid(region, grid{first: Pitch - 0.5, pitch: Pitch, p: contrastP})
 }
 
@@ -132,7 +137,7 @@ func (c *Contrast) step() {
 	score(c.scores.row(y)[1:], c.block.row(y), c.windows.row(y), sums)
 	if y--; y >= 0 {
 		c.decide(y)
-		c.tracer.push(c.out)
+		c.stretcher.push(c.out)
 	}
 }
 
@@ -141,7 +146,7 @@ func (c *Contrast) leaveOutUnselected(sites []site, y int) {
 		return
 	}
 	for x := range sites {
-		if !c.tracer.selected(image.Pt(x+1, y+1).Mul(Pitch)) {
+		if !c.tracer.selected(c.stretcher.pixelAt(x, y)) {
 			sites[x] = site{}
 		}
 	}

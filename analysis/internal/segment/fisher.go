@@ -6,6 +6,7 @@ import (
 
 	"isograin/analysis/internal/fisher"
 	"isograin/analysis/internal/kernel"
+	"isograin/analysis/internal/pyramid"
 )
 
 // MinFisherWindow leaves 12×12 pixels at which every stencil of the paper's lags fits.
@@ -71,7 +72,7 @@ func (f *Fisher) nearest(pixel, length int) int {
 }
 
 // Begin implements pyramid.CellTap.
-func (f *Fisher) Begin(region image.Rectangle, _ int) {
+func (f *Fisher) Begin(region image.Rectangle, _ pyramid.Squares, _ int) {
 	f.size, f.received, f.oldest, f.testedRows = region.Size(), 0, 0, 0
 	f.tracer.setGrid(region, grid{pitch: 1, p: func(s Site) float64 { return f.design.P(float64(s.F)) }})
 	side := min(f.wantedSide, f.size.X, f.size.Y)

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"isograin/analysis/internal/fisher"
+	"isograin/analysis/internal/pyramid"
 	"isograin/internal/testkit"
 )
 
@@ -75,7 +76,7 @@ func TestFisherMarksThePixelsWhoseWindowsMostlyReject(t *testing.T) {
 
 		test := NewFisher(tracer, design, side, step, alpha)
 		mask := trace(t, tracer, p.bounds().Size(), func() {
-			test.Begin(p.bounds(), 0)
+			test.Begin(p.bounds(), pyramid.SquaresFor(1), 0)
 			for _, row := range p {
 				test.Row(row)
 			}

@@ -6,17 +6,8 @@ import (
 	"strings"
 )
 
-// squareEnough is the stretch below which no texture gains a strength near the default least one.
-const squareEnough = 0.005
-
 func (r *Record) addWarnings(pixelAspect float64) {
-	if aspect := shorten(pixelAspect); aspect != 1 {
-		r.PixelAspect = aspect
-	}
-	if r.PixelAspect != 0 && math.Abs(math.Log(r.PixelAspect)) > squareEnough {
-		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"non-square pixels (aspect %.4g, width over height) make any texture look directional: the verdict and the angle are affected", r.PixelAspect))
-	}
+	r.addPixelShape(pixelAspect)
 	if r.Lossy {
 		r.Warnings = append(r.Warnings, "lossy compression can add or hide a direction at the finest scales")
 	}

@@ -21,8 +21,8 @@ func TestArtefactsShowInJSONAndText(t *testing.T) {
 	encoded, _ := json.Marshal(record)
 	text := string(encoded) + strings.Join(record.TestLines(), "\n")
 	for _, want := range []string{
-		`"um":2.6}`, `"repaired_pixels":5,"pixel_um":0.65,"pixel_aspect":1.33333,"lossy":true,"warnings":["non-square`,
-		"99.9% of the frame used, 5 pixels repaired, scales from 0.65 to 2.6 µm", "\nwarning: non-square pixels (aspect 1.333", "\nwarning: lossy",
+		`"um":2.6}`, `"repaired_pixels":5,"pixel_um":0.65,"pixel_aspect":1.33333,"lossy":true,"warnings":["lossy`,
+		"99.9% of the frame used, 5 pixels repaired, scales from 0.65 to 2.6 µm", "\nwarning: lossy",
 	} {
 		if !strings.Contains(text, want) {
 			t.Errorf("%q is not in %s", want, text)

@@ -67,7 +67,7 @@ type Scale struct {
 	P        float64 `json:"p"`
 	Strength float64 `json:"strength"`
 	AngleDeg float64 `json:"angle_deg"`
-	// UM is the width of Px pixels in micrometres.
+	// UM is Px times a pixel's longer side, in micrometres.
 	UM float64 `json:"um,omitempty"`
 }
 
@@ -114,7 +114,7 @@ func addContrast(record *Record, r *analysis.Result) {
 	record.Hurst = new(shorten(r.Hurst))
 	record.UsedFraction = new(shorten(r.UsedFraction))
 	for i, s := range r.Scales {
-		record.Scales[i] = Scale{s.Px, shorten(s.P), shorten(s.Strength), shortenAngle(s.AngleDeg), shorten(float64(s.Px) * r.PixelWidthUM)}
+		record.Scales[i] = Scale{s.Px, shorten(s.P), shorten(s.Strength), shortenAngle(s.AngleDeg), shorten(float64(s.Px) * squareUM(r))}
 	}
 }
 

@@ -35,6 +35,14 @@ type Region struct {
 	Strength float64 `json:"strength"`
 }
 
+// SetSegmentation adds the frame's segmentation.
+func (r *Record) SetSegmentation(s *analysis.Segmentation) {
+	r.Segmentation = NewSegmentation(s)
+	if s.Method != analysis.Contrast {
+		r.warnOfPixelGrid("the regions and their angles are affected")
+	}
+}
+
 // NewSegmentation returns the record of a segmentation. Reusing s does not change it.
 func NewSegmentation(s *analysis.Segmentation) *Segmentation {
 	record := &Segmentation{
