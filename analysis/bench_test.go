@@ -60,3 +60,23 @@ func BenchmarkDiagnose(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkPixelAspect runs pixels that must be averaged into squares beside square ones, on one thread.
+func BenchmarkPixelAspect(b *testing.B) {
+	frame := photograph(2048, 2048, 2000, fibres(30, 11))(simulate.NewRand(1, 0))
+	pixels, _ := io.ReadAll(frame.Pixels)
+	for _, frame.PixelAspect = range []float64{1, 0.5, 2, 0.9, 1.1} {
+		b.Run(fmt.Sprint("aspect=", frame.PixelAspect), func(b *testing.B) {
+			analyzer, reader := newAnalyzer(b, func(o *Options) { o.Threads = 1 }), new(bytes.Reader)
+			frame.Pixels = reader
+			var result Result
+			b.ReportAllocs()
+			for b.Loop() {
+				reader.Reset(pixels)
+				if err := analyzer.Analyze(frame, &result); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
