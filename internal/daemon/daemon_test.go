@@ -179,12 +179,14 @@ func TestAFolderWithABadFileHasAProblemUntilItsNextResult(t *testing.T) {
 	r := newRig(t, pathSource("in", "folder", dir))
 	testkit.Go(t, r.daemon.Run)
 	health := func() payload.SourceHealth { return r.daemon.health().Sources[0] }
-	testkit.Eventually(t, "the problem", func() bool { return strings.Contains(health().Problem, "could not be analysed") })
+	testkit.Eventually(t, "the problem", func() bool { return strings.Contains(health().Problem, "none of the files can be read: the file is truncated") })
 	testkit.WriteFile(t, dir, "good.pgm", testkit.PGM(2))
 	testkit.Eventually(t, "the result", func() bool { return health().Results == 1 })
 	if got := health(); got.Problem != "" || got.DamagedFrames != 1 {
 		t.Errorf("%+v", got)
 	}
+	testkit.WriteFile(t, dir, "later.pgm", testkit.PGM(3)[:900])
+	testkit.Eventually(t, "the next problem", func() bool { return strings.Contains(health().Problem, "could not be analysed") })
 }
 
 func TestAFolderHasAProblemWhilePartOfItCannotBeRead(t *testing.T) {

@@ -63,6 +63,7 @@ func (f *Folder) readAfterDone(ctx context.Context, sink framesource.Sink, path 
 		if page.Index == 0 && f.awaitsSidecar(page.Sidecar, file) {
 			return errAwaitingSidecar
 		}
+		f.unreadable.Store(nil)
 		checksum, refusal, err := f.feed.send(ctx, sink, path, page, confirm)
 		if refusal != nil {
 			file.refused = true
