@@ -3,5 +3,5 @@
 // failing disk also need unshare, nsenter and mount, and permission to make a user namespace.
 //
 // Most tests only wait, and run side by side, each with its own ports and folders.
-// One that keeps the processors busy does not call t.Parallel, so that it starves no other.
+// One that keeps the processors busy, as Chromium does, does not call t.Parallel, so that it starves no other.
 package systemtest

@@ -74,6 +74,10 @@ func TestAHundredKillsLoseNothing(t *testing.T) {
 	testkit.WriteFile(t, dir, "last.pgm", testkit.PGM(1))
 	pages = append(pages, "last.pgm:0")
 	daemon := startDaemon(t, configuration)
+	// Most of the pages are still to do, which can take a busy machine longer than one wait allows.
+	for i := range kills {
+		r.Await(fmt.Sprintf(`"file":"%d.tif"`, i), 1)
+	}
 	r.Await(`"file":"last.pgm"`, 1)
 	r.Await(fmt.Sprintf(`"source":"cam","run":%q,"seq":0,"time"`, loggedRun(daemon)), 1)
 	r.finishRun(daemon)

@@ -38,7 +38,6 @@ func encloses(selector string, x, y float64) string {
 }
 
 func TestPageDrawsTheDiagnosisOfEachFile(t *testing.T) {
-	t.Parallel()
 	dir := t.TempDir()
 	box := startPageDaemon(t, folderSource("in", dir)+"profile = 'exposure'\n")
 	tab := openChromium(t, box.url(), 1280, 800)
@@ -80,7 +79,6 @@ func TestPageDrawsTheDiagnosisOfEachFile(t *testing.T) {
 }
 
 func TestPageKeepsAPassingFindingLongEnoughToRead(t *testing.T) {
-	t.Parallel()
 	box := startPageDaemon(t, "[[source]]\nname = 'cam'\nkind = 'simulator'\nscene = 'cells'\nwidth = 256\nheight = 256\nfps = 5\n"+
 		"faults = ['comb']\nfault_every = 20\nfault_frames = 10\n")
 	tab := openChromium(t, box.url(), 320, 640)
@@ -90,7 +88,6 @@ func TestPageKeepsAPassingFindingLongEnoughToRead(t *testing.T) {
 }
 
 func TestPageShowsNoDiagnosisWhereItIsOff(t *testing.T) {
-	t.Parallel()
 	box := startPageDaemon(t, pageFibres+"diagnose = false\n")
 	tab := openChromium(t, box.url(), 1280, 800)
 	tab.awaitText(".age", "Live")

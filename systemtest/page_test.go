@@ -21,8 +21,9 @@ import (
 )
 
 // pageFibres has its fibres at 60°, which the overlay paints green.
+// While Chromium starts it can starve the daemon, and the overload would take the page's headline.
 const pageFibres = "[[source]]\nname = 'fibres'\nkind = 'simulator'\nscene = 'fibres'\nangle_deg = 60\n" +
-	"width = 192\nheight = 192\nfps = 10\nsegment = true\n"
+	"width = 192\nheight = 192\nfps = 10\nsegment = true\nalerts.ignore = ['overload']\n"
 
 func pageFetch(t *testing.T, url string) (status int, body string) {
 	response, err := http.Get(url)
@@ -34,7 +35,6 @@ func pageFetch(t *testing.T, url string) (status int, body string) {
 }
 
 func TestPageShowsASourceAndSteersIt(t *testing.T) {
-	t.Parallel()
 	box := startPageDaemon(t, pageFibres)
 	tab := openChromium(t, box.url(), 1920, 1080)
 	tab.awaitText("#headline", "All is well")
@@ -78,7 +78,6 @@ func TestPageShowsASourceAndSteersIt(t *testing.T) {
 }
 
 func TestPageAcknowledgesAndShelvesAnAlert(t *testing.T) {
-	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "unplugged")
 	box := startPageDaemon(t, folderSource("in", dir))
 	sub := subscribe(t, box.broker)
@@ -105,7 +104,6 @@ func TestPageAcknowledgesAndShelvesAnAlert(t *testing.T) {
 }
 
 func TestPageKeepsHostileNamesAsTextOnAPhone(t *testing.T) {
-	t.Parallel()
 	dir, long := t.TempDir(), strings.Repeat("W", 64)
 	box := startPageDaemon(t, folderSource("__proto__", dir)+folderSource(long, filepath.Join(dir, "none")))
 	tab := openChromium(t, box.url(), 320, 640)
@@ -137,7 +135,6 @@ func TestPageKeepsHostileNamesAsTextOnAPhone(t *testing.T) {
 }
 
 func TestPageSaysWhenItHasLostTheDaemon(t *testing.T) {
-	t.Parallel()
 	// Nothing listens at this broker's address, and the page works all the same.
 	box := startPageDaemon(t, newMosquitto(t).setting()+pageFibres)
 	tab := openChromium(t, box.url(), 1280, 800)
@@ -162,7 +159,6 @@ func TestPageSaysWhenItHasLostTheDaemon(t *testing.T) {
 }
 
 func TestPageTakesNoCommandFromAnotherSite(t *testing.T) {
-	t.Parallel()
 	box := startPageDaemon(t, folderSource("in", t.TempDir()))
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		fmt.Fprintf(w, `<!doctype html><form method=post enctype=text/plain action="%sapi/cmd/pause">
@@ -182,7 +178,6 @@ func TestPageTakesNoCommandFromAnotherSite(t *testing.T) {
 }
 
 func TestPageWorksWithALoginInItsAddress(t *testing.T) {
-	t.Parallel()
 	password := testkit.WriteFile(t, t.TempDir(), "password", []byte("hunter2\n"))
 	box := startPageDaemon(t, fmt.Sprintf("web.username = 'ann'\nweb.password_file = '%s'\n%s", password, pageFibres))
 	if status, _ := pageFetch(t, box.url()); status != http.StatusUnauthorized {
