@@ -78,3 +78,28 @@ func TestStripsSumTheSquaresOfTheWholeRegion(t *testing.T) {
 		}
 	}
 }
+
+func TestASquareWithAFilledInLineCountsOnlyOnBinnedLevels(t *testing.T) {
+	const side, dead = 200, 101
+	random := rand.New(rand.NewPCG(7, 8))
+	pixels := make([]byte, side*side)
+	for i := range pixels {
+		if i%side != dead && i/side != dead {
+			pixels[i] = byte(150 + random.IntN(10))
+		}
+	}
+	b := NewBuilder(1)
+	b.Cleaner.Enabled = true
+	for _, aspect := range []float64{0.4, 2} {
+		frame := grey.Frame{Width: side, Height: side, PixelAspect: aspect, Format: grey.Uint8, Pixels: bytes.NewReader(pixels)}
+		sums, err := b.Build(frame, image.Rect(0, 0, side, side), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		// The margins take four squares each way, and a hidden line the five whose lags reach it.
+		finest, binned := &sums.Levels[0], &sums.Levels[1]
+		if finest.Pixels != int64((finest.width-9)*(finest.height-9)) || binned.Pixels != int64((binned.width-4)*(binned.height-4)) {
+			t.Errorf("aspect %v: %d and %d pixels of %d×%d", aspect, finest.Pixels, binned.Pixels, finest.width, finest.height)
+		}
+	}
+}
