@@ -66,7 +66,7 @@ func New(options Options) (*Analyzer, error) {
 	}, nil
 }
 
-// Analyze reads all of the frame's pixels and overwrites result, reusing its Scales and its Diagnosis.
+// Analyze reads all of the frame's pixels and overwrites result, reusing its slices and its Diagnosis.
 // A frame that cannot be tested is no error: its verdict is Undecided.
 func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 	if err := checkFrame(frame); err != nil {
@@ -93,9 +93,10 @@ func (a *Analyzer) Analyze(frame grey.Frame, result *Result) error {
 		return fmt.Errorf("reading pixels: %w", err)
 	}
 	a.diagnosis = cmp.Or(result.Diagnosis, a.diagnosis)
-	*result = Result{Method: a.options.Methods[0], Scales: result.Scales[:0], Intensity: intensity(sums), RepairedPixels: sums.Repaired}
+	*result = Result{Method: a.options.Methods[0], Scales: result.Scales[:0], LeftOut: result.LeftOut[:0], Intensity: intensity(sums), RepairedPixels: sums.Repaired}
 	result.PixelWidthUM = cmp.Or(a.options.PixelWidthUM, plausible(frame.PixelWidthUM))
 	result.PixelAspect = frame.PixelAspect
+	a.describeLeftOut(frame, region, sums, result)
 	published, suspect := a.published, false
 	for _, method := range a.options.Methods {
 		found := decision{reason: AllMasked}

@@ -106,7 +106,10 @@ func TestMaskedAndNaNPixelsDoNotCount(t *testing.T) {
 		t.Errorf("with a mask: %+v", masked)
 	}
 	holed := analyze(t, with(func(x, _ int) float64 { return [...]float64{math.NaN(), math.Inf(1), math.Inf(-1)}[x%3] }))
-	holed.Intensity = masked.Intensity
+	if masked.LeftOutFraction != 0 || math.Abs(holed.LeftOutFraction+holed.UsedFraction-1) > 1e-9 {
+		t.Errorf("a mask leaves out %v of its own pixels, and holes %v", masked.LeftOutFraction, holed.LeftOutFraction)
+	}
+	holed.Intensity, holed.LeftOutFraction = masked.Intensity, 0
 	expectSame(t, "NaN", holed, masked)
 }
 

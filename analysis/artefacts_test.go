@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
 	"isograin/grey"
@@ -245,7 +246,12 @@ func TestOnlyThePictureIsTested(t *testing.T) {
 		frame.Picture = image.Rect(0, 0, 150, 100)
 		return frame
 	}
-	expectSame(t, "a data bar", analyze(t, declared()), analyze(t, p.frame(150, 120, grey.Uint8), func(o *Options) { o.ROI = declared().Picture }))
+	cropped := analyze(t, declared())
+	if want := []Area{{Declared, image.Rect(0, 100, 150, 120)}}; !slices.Equal(cropped.LeftOut, want) || math.Abs(cropped.LeftOutFraction-1.0/6) > 1e-9 {
+		t.Errorf("%v of the frame is left out: %v", cropped.LeftOutFraction, cropped.LeftOut)
+	}
+	cropped.LeftOut, cropped.LeftOutFraction = nil, 0
+	expectSame(t, "a data bar", cropped, analyze(t, p.frame(150, 120, grey.Uint8), func(o *Options) { o.ROI = declared().Picture }))
 	if got := analyze(t, declared(), withRepair(RepairOff)); got.UsedFraction != 1 {
 		t.Errorf("without repair: %+v", got)
 	}

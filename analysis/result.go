@@ -61,6 +61,12 @@ type Result struct {
 	Tests     Tests
 	// RepairedPixels counts the faulty pixels that were filled in from their neighbours.
 	RepairedPixels int64
+	// LeftOut lists the lettering that was found, and what the frame declares to be no picture.
+	LeftOut []Area
+	// LeftOutFraction is the part of the ROI and the mask that is not used, for any reason.
+	LeftOutFraction float64
+	// DeadRows and DeadColumns count those that were too many to be repaired, and so count as texture.
+	DeadRows, DeadColumns int
 	// PixelWidthUM and PixelAspect are those of the Options, or else of the frame; 0 means unknown.
 	PixelWidthUM, PixelAspect float64
 	// Interference, unless empty, is a scan fault or a Pattern that may have given Contrast its direction.

@@ -91,11 +91,11 @@ func (w *mapWriter) Begin(frame framesource.Frame) (watched grey.Frame, takeRow 
 	return watched, w.files.Row, err
 }
 
-func (w *mapWriter) End(_ *analysis.Result, record *result.Record) error {
+func (w *mapWriter) End(outcome *analysis.Result, record *result.Record) error {
 	defer w.files.Discard()
 	if record == nil {
 		return nil
 	}
 	record.Segmentation.Output = w.stem
-	return w.files.Finish(record.Segmentation)
+	return w.files.Finish(record.Segmentation, outcome.LeftOut)
 }

@@ -55,6 +55,23 @@ func (m *Mask) NextRun(x, end, y int) (from, to int) {
 	return repair.Bits(m.words[y*m.rowWords:][:m.rowWords]).NextRun(x, end)
 }
 
+// CountIn counts the selected pixels in a rectangle.
+func (m *Mask) CountIn(r image.Rectangle) (selected int64) {
+	if m == nil {
+		return int64(r.Dx()) * int64(r.Dy())
+	}
+	if m.Bounds.In(r) {
+		return m.selected
+	}
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		for x := r.Min.X; x < r.Max.X; {
+			from, to := m.NextRun(x, r.Max.X, y)
+			selected, x = selected+int64(to-from), to
+		}
+	}
+	return selected
+}
+
 // hide sets the unselected pixels of a row that starts at (left, y) to NaN and counts them.
 func (m *Mask) hide(row []float32, left, y int) (hidden int) {
 	for x, end := left, left+len(row); m != nil && x < end; {

@@ -1,4 +1,4 @@
-// Package repair takes artefacts out of a stream of rows: it leaves out padding and
+// Package repair takes artefacts out of a stream of rows: it leaves out lettering, padding and
 // collimator borders, and fills in defective pixels, rows and columns. It works on one
 // band of rows after another, so its memory does not grow with the frame's height.
 // README.md gives the rules.
@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"isograin/analysis/internal/kernel"
+	"isograin/analysis/internal/repair/lettering"
 )
 
 const (
@@ -53,11 +54,15 @@ type Cleaner struct {
 	// stale says that the rows handed on have another scale than the rest.
 	stale bool
 
+	lettering lettering.Finder
+	// repeating is the room for a lettering.Window's list of that name.
+	repeating  []int
 	padding    padding
 	collimator collimator
 	survey     survey
 	defects    defectFinder
 	spikes     spikes
+	dead       deadLines
 }
 
 // Band is rows that are ready, counted from the region's top.
@@ -87,7 +92,10 @@ func (c *Cleaner) Begin(kernels *kernel.Set, region image.Rectangle, overlap boo
 	capacity = min(capacity, height)
 	c.ring.reset(width, capacity)
 	c.window.reset(width, height, capacity)
+	c.lettering.Areas, c.dead = c.lettering.Areas[:0], deadLines{}
 	if c.repairing {
+		c.lettering.Reset(width, height, capacity)
+		c.repeating = Resize(c.repeating, capacity/probeSpacing+1)
 		c.padding.reset(width, capacity)
 		c.collimator.reset(width, height, capacity)
 		c.survey.reset(kernels, width, capacity, c.bandRows)
@@ -118,7 +126,9 @@ func (c *Cleaner) Filled(y, usable int) {
 	r.usable, r.changed = usable, false
 	if c.repairing {
 		// Now, while the rows are in the nearest caches.
-		r.mayBeConstant = y%probeSpacing == probeReach && mayHoldConstantSquare(r.samples)
+		if r.repeats, r.mayBeConstant = false, false; y%probeSpacing == probeReach {
+			r.repeats, r.mayBeConstant = probeRow(r.samples)
+		}
 		c.collimator.addRow(&c.ring, y)
 		c.survey.precompute(&c.ring, y, c.height)
 	}
@@ -153,6 +163,7 @@ func (c *Cleaner) Next(scale float64) Band {
 	c.setRows(&c.ring, first, filled)
 	c.top, c.bottom = c.borderFree, borderFree
 	if c.repairing {
+		c.removeLettering()
 		band.AfterBorder = c.removeBorders()
 	}
 	if c.Calibration != nil {
@@ -189,12 +200,20 @@ func (c *Cleaner) repairDefects(unit float32) {
 		}
 	}
 	c.spikes.remember(&c.window, &c.survey)
+	c.dead.add(&c.window, &c.defects)
 }
 
 // removeBorders reports whether everything above the window's top was border too.
 func (c *Cleaner) removeBorders() bool {
-	afterPadding := c.padding.remove(&c.window)
-	afterCollimator := c.collimator.remove(&c.window)
+	picture := c.aboveDataBar()
+	if picture.top >= picture.bottom {
+		return false
+	}
+	if picture.height < c.height {
+		c.collimator.endAt(picture.height)
+	}
+	afterPadding := c.padding.remove(&picture)
+	afterCollimator := c.collimator.remove(&picture)
 	if !afterPadding && !afterCollimator {
 		return false
 	}

@@ -29,22 +29,37 @@ func (c *collimator) addRow(g *ring, y int) {
 	c.points, c.rowLevels = c.points[:len(c.points)+c.columns], append(c.rowLevels, levels)
 }
 
+// endAt drops the map's rows from the frame's row y on, and takes the one before for the frame's edge.
+func (c *collimator) endAt(y int) {
+	rows := c.rows()
+	for rows > 1 && c.y(rows-1)+1 >= y {
+		rows--
+	}
+	if rows > 0 {
+		c.points, c.rowLevels, c.height = c.points[:rows*c.columns], c.rowLevels[:rows], c.y(rows-1)+2
+	}
+}
+
 // largeEnough reports whether the frame has room for a picture and a border.
 func (c *collimator) largeEnough() bool { return min(c.width, c.height) >= 2*minPictureDepth }
 
-// update drops the map's oldest rows, and its points on padding.
+// update drops the map's oldest rows, and its points on padding and lettering.
 func (c *collimator) update(w *window) {
 	drop := max((w.top-mapHistory)/c.spacing-c.firstRow, 0)
 	c.points, c.rowLevels = c.points[:copy(c.points, c.points[drop*c.columns:])], c.rowLevels[:copy(c.rowLevels, c.rowLevels[drop:])]
 	c.firstRow += drop
 	for row := range c.rows() {
-		if c.y(row) < w.top || !w.row(c.y(row)).hasPadding {
+		if c.y(row) < w.top {
+			continue
+		}
+		r := w.row(c.y(row))
+		if !r.hasPadding && !r.changed {
 			continue
 		}
 		c.rowLevels[row] = noLevels
 		for column := range c.columns {
 			p := &c.points[row*c.columns+column]
-			if w.row(c.y(row)).padding.has(c.x(column)) {
+			if x := c.x(column); r.padding.has(x) || isNaN(r.samples[x]) {
 				p.level = nan
 			}
 			c.rowLevels[row].add(p.level)

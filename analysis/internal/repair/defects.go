@@ -37,6 +37,8 @@ type defectFinder struct {
 	found    []defect
 	// rowDefects counts those of the frame so far.
 	rowDefects int
+	// unrepaired counts the dead rows and columns among the latest suspects, if those were too many.
+	unrepaired [2]int
 }
 
 // suspect is a row or column, and its sum of |L|.
@@ -72,6 +74,9 @@ func (d *defectFinder) repair(w *window, s *survey) bool {
 func (d *defectFinder) repairAlong(a axis, sums []float32, origin, limit int) int {
 	d.findSuspects(sums)
 	d.found = d.found[:0]
+	if d.unrepaired[count(a.vertical)] = 0; len(d.suspects) > limit {
+		defer func() { d.unrepaired[count(a.vertical)] = a.deadAmong(d.suspects, origin) }()
+	}
 	var usual mean
 	for i := 0; len(d.suspects) > 0 && i < len(sums); i++ {
 		usual.add(sums[i])

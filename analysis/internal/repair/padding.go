@@ -35,6 +35,8 @@ type fillValue struct {
 	probes, fresh int
 	edges         edges
 	treatment     treatment
+	// background says that it surrounds a body. That holds for the rest of the frame, and needs no margin.
+	background bool
 }
 
 func (p *padding) reset(width, rows int) {
@@ -100,11 +102,15 @@ func (p *padding) remove(w *window) (afterPadding bool) {
 	margin, found := 0, false
 	for i := range p.values {
 		f := &p.values[i]
-		f.treatment = f.edges.treatment(min(w.width, w.height))
+		side := min(w.width, w.height)
+		f.treatment = f.edges.treatment(side)
+		if f.background = f.background || f.treatment != leftOut && f.edges.surroundBody(side); f.background {
+			f.treatment = leftOut
+		}
 		found = found || f.treatment != kept
 		if f.treatment == leftOut {
 			afterPadding = afterPadding || !p.removed && p.probes > 0 && f.probes >= p.probes*minPaddedPercent/100
-			margin, p.removed = max(margin, f.edges.margin()), true
+			margin, p.removed = max(margin, f.edges.margin()*count(!f.background)), true
 		}
 		f.probes, f.fresh = f.probes+f.fresh, 0
 	}
@@ -116,13 +122,17 @@ func (p *padding) remove(w *window) (afterPadding bool) {
 	return afterPadding
 }
 
-func mayHoldConstantSquare(row []float32) bool {
+// probeRow returns a row's flags of those names.
+func probeRow(row []float32) (repeats, mayBeConstant bool) {
 	for x := 0; x+2*probeReach < len(row); x += probeSpacing {
-		if probe := (*[2*probeReach + 1]float32)(row[x:]); probe[0] == probe[probeReach] && probe[0] == probe[2*probeReach] {
-			return true
+		if probe := (*[2*probeReach + 1]float32)(row[x:]); probe[0] == probe[probeReach] {
+			if probe[0] == probe[2*probeReach] {
+				return true, true
+			}
+			repeats = repeats || probe[0] == probe[1]
 		}
 	}
-	return false
+	return repeats, false
 }
 
 // eachConstantSquare calls found for the grid's points that lie in a constant square.

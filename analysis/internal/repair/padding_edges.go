@@ -17,6 +17,10 @@ const (
 	// A pixel is mixed with padding if it lies less than this share as far from it as the pixels further in.
 	unmixedShare = 0.85
 
+	// A body, such as a breast, fades into its background. It is at least 1/bodyDivisor of the frame's shorter side
+	// and minBodyDepth pixels thick, at minBody of the soft crossings. Cells and fibres on black are thinner.
+	bodyDivisor, minBodyDepth, minBody = 16, 96, 1.0 / 2
+
 	// Fewer crossings than this are too little evidence.
 	minCrossings = 3
 	// A transect enters and leaves a padded picture once. With more crossings on average, it passes objects.
@@ -58,6 +62,8 @@ type edges struct {
 	frameEdge int
 	// At a deep crossing a picture of minPictureDepth follows, and at an abrupt one it does so at once.
 	deep, abrupt int
+	// body counts the soft ones at which a thick, measured picture follows.
+	body int
 	// These count the crossings whose picture varies both along and across the transect,
 	// changes as a measured one does, and also goes up and down.
 	varying, measured, noisy int
@@ -70,7 +76,6 @@ type edges struct {
 // treatment takes the frame's shorter side.
 func (e *edges) treatment(side int) treatment {
 	all := e.crossings[0] + e.crossings[1]
-	crowded := e.crossings[0] > maxCrossingsPerTransect*e.transects[0] || e.crossings[1] > maxCrossingsPerTransect*e.transects[1]
 	// A saturated area may have a soft edge.
 	saturated, sharp := atMost(e.exceeded, all, maxExceeded), e.abrupt
 	if saturated {
@@ -83,12 +88,33 @@ func (e *edges) treatment(side int) treatment {
 	switch {
 	case all < minCrossings:
 		return kept
-	case !crowded && atLeast(sharp, all, minSharp) && atLeast(e.varying, e.deep, minVarying) && (border || alone):
+	case !e.crowded() && atLeast(sharp, all, minSharp) && atLeast(e.varying, e.deep, minVarying) && (border || alone):
 		return leftOut
 	case saturated && atLeast(e.noisy, all, minNoisy):
 		return hiddenAtFinest
 	}
 	return kept
+}
+
+// surroundBody reports whether the value is the empty background of one large body with a soft outline.
+func (e *edges) surroundBody(side int) bool {
+	// Abrupt crossings are no evidence either way: they may be a label's.
+	soft := e.crossings[0] + e.crossings[1] - e.abrupt
+	return e.body >= minCrossings && atLeast(e.body, soft, minBody) && e.noisy > 0 && !e.crowded() && atLeast(e.frameEdge, side, minFrameEdge)
+}
+
+func (e *edges) crowded() bool {
+	return e.crossings[0] > maxCrossingsPerTransect*e.transects[0] || e.crossings[1] > maxCrossingsPerTransect*e.transects[1]
+}
+
+// isThick reports whether a line keeps off a value for a body's depth, or up to the window's end.
+func (a axis) isThick(line, start, direction int, value float32) bool {
+	for depth := 0; depth < max(min(a.width, a.height)/bodyDivisor, minBodyDepth); depth += minRun {
+		if a.at(line, start+direction*depth) == value {
+			return false
+		}
+	}
+	return true
 }
 
 // margin returns how many pixels beside the padding still hold some of it.
@@ -160,6 +186,7 @@ func (e *edges) add(a axis, line, start, direction int, value float32) {
 		return
 	}
 	e.deep++
+	e.body += count(p.jump*abruptDivisor < p.reach && p.measured() && a.isThick(line, start, direction, value))
 	e.abrupt += count(p.jump*abruptDivisor >= p.reach)
 	e.varying += count(p.changes > 0 && along)
 	e.measured += count(p.measured())

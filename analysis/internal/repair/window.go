@@ -44,7 +44,8 @@ type row struct {
 	// changed says that pixels were left out or hidden since it was filled.
 	changed bool
 	// mayBeConstant is true only in a row of probes, if one of them may lie in a constant square.
-	mayBeConstant bool
+	// repeats says that one of them equals its neighbours.
+	mayBeConstant, repeats bool
 }
 
 func (r *row) unmark() {

@@ -6,8 +6,10 @@
 package dicom
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 
 	"isograin/grey"
@@ -32,6 +34,7 @@ type decoder struct {
 	reader        *reader
 	frames, index int64
 	compressed    []byte
+	openings      openingCheck
 	// byWords is for big-endian files whose bytes are swapped in pairs, whatever the size of a sample.
 	byWords bool
 }
@@ -39,11 +42,19 @@ type decoder struct {
 // Open returns the decoder of a DICOM file, with or without its preamble and
 // its meta information. Any other file gives raster.ErrNotImage.
 func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
+	d, err := open(src, request)
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func open(src raster.Source, request raster.Request) (*decoder, error) {
 	start, err := findStart(src)
 	if err != nil {
 		return nil, err
 	}
-	d := &decoder{request: request, data: &dataSet{top: attributes{}}, reader: newReader(src, start)}
+	d := &decoder{request: request, data: &dataSet{top: attributes{}}, reader: newReader(src, start), openings: openingCheck{src: src, request: request}}
 	if err := d.data.readMeta(d.reader); err != nil {
 		return nil, err
 	}
@@ -78,7 +89,20 @@ func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	return d, d.findByteOrder()
 }
 
-func (d *decoder) Next() (_ raster.Page, err error) {
+func (d *decoder) Next() (raster.Page, error) {
+	page, err := d.nextPage()
+	if err != nil || page.Picture.Empty() {
+		return page, err
+	}
+	g := d.data.geometryOf(d.index - 1)
+	if cmp.Or(g.shutter, g.collimator) != (image.Rectangle{}) && d.openings.contradicts(d.index-1, page.Picture) {
+		page.Picture = image.Rectangle{}
+	}
+	return page, nil
+}
+
+// nextPage believes what the attributes declare.
+func (d *decoder) nextPage() (_ raster.Page, err error) {
 	var frame grey.Frame
 	if d.index == d.frames {
 		return raster.Page{}, io.EOF

@@ -20,6 +20,9 @@ func (r Record) artefactLines() (lines []string) {
 		// Rounded down, so that a part is never called 100%.
 		notes = append(notes, fmt.Sprintf("%.1f%% of the frame used", math.Floor(*r.UsedFraction*1000+1e-6)/10))
 	}
+	if len(r.LeftOut) > 0 {
+		notes = append(notes, leftOutWords(r.LeftOut))
+	}
 	if r.RepairedPixels == 1 {
 		notes = append(notes, "1 pixel repaired")
 	} else if r.RepairedPixels > 1 {

@@ -45,6 +45,8 @@ type Record struct {
 	Scales       []Scale          `json:"scales"`
 
 	RepairedPixels int64 `json:"repaired_pixels,omitempty"`
+	// LeftOut lists lettering, and what the file declares to be no picture.
+	LeftOut []Area `json:"left_out,omitempty"`
 	// PixelUM is a pixel's width, and PixelAspect that over its height.
 	PixelUM     float64 `json:"pixel_um,omitempty"`
 	PixelAspect float64 `json:"pixel_aspect,omitempty"`
@@ -89,6 +91,7 @@ func New(frame grey.Frame, r *analysis.Result) Record {
 	}
 	record.addWarnings(r.PixelAspect)
 	record.warnOfInterference(r.Interference)
+	record.addLeftOut(r)
 	if r.Intensity.Samples > 0 {
 		record.Intensity = &Intensity{r.Intensity.Min, r.Intensity.Max, r.Intensity.Mean}
 	}

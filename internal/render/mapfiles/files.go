@@ -131,10 +131,10 @@ func (s *Set) Row(row *analysis.MapRow) {
 }
 
 // Finish writes the rest, and gives all files their names.
-func (s *Set) Finish(found *result.Segmentation) error {
+func (s *Set) Finish(found *result.Segmentation, leftOut []analysis.Area) error {
 	s.fail(cmp.Or(s.mask.Close(), s.hueWriter.Flush()))
 	if s.err == nil {
-		s.fail(s.writeOverlay(s.create(overlaySuffix)))
+		s.fail(s.writeOverlay(s.create(overlaySuffix), leftOut))
 	}
 	if s.extras.Regions {
 		s.fail(writeRegions(s.create(regionsSuffix), found.Regions))
@@ -148,9 +148,10 @@ func (s *Set) Finish(found *result.Segmentation) error {
 	return s.err
 }
 
-func (s *Set) writeOverlay(w io.Writer) error {
+func (s *Set) writeOverlay(w io.Writer, leftOut []analysis.Area) error {
 	width, height, format := s.frame.Width, s.frame.Height, s.frame.Format
 	painter := overlay.NewPainter(image.Pt(width, height), &s.thumbnail, true)
+	painter.LeaveOut(leftOut, 1)
 	png := imagewriter.NewPNG(w, width, height, 3)
 	fromStart := func(file *os.File) io.Reader { return bufio.NewReader(io.NewSectionReader(file, 0, math.MaxInt64)) }
 	sampleReader, hueReader := fromStart(s.samples), fromStart(s.hues)

@@ -40,6 +40,7 @@ type Painter struct {
 	black, gain float64
 	key         *image.RGBA
 	corner      image.Point
+	leftOut     []image.Rectangle
 }
 
 // NewPainter stretches the greys over most of a frame's samples, as its thumbnail has them,
@@ -97,6 +98,7 @@ func (p *Painter) Row(dst []byte, channels, y int, samples []float64, hues []Hue
 		bright, tint := 55+grey*(200.0/255), &tints[hues[x]]
 		pixel[0], pixel[1], pixel[2] = uint8(bright*tint[0]), uint8(bright*tint[1]), uint8(bright*tint[2])
 	}
+	p.hatch(dst, channels, y, len(samples))
 	if p.key == nil || y < p.corner.Y {
 		return
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"isograin/analysis"
 	"isograin/grey"
 )
 
@@ -17,6 +18,8 @@ type Thumbnail struct {
 	Factor int
 	// Values holds its pixels row by row. They are NaN where the frame is not finite.
 	Values []float64
+	// LeftOut is hatched when it is painted.
+	LeftOut []analysis.Area
 
 	frame grey.Frame
 	// row gathers the frame's row y, of which filled bytes have passed.
@@ -92,6 +95,7 @@ func (t *Thumbnail) Typical() (values []float64) {
 // Paint returns the thumbnail as a picture. hues has one for each pixel, or none.
 func (t *Thumbnail) Paint(hues []Hue) *image.RGBA {
 	painter := NewPainter(t.Size, t, len(hues) > 0)
+	painter.LeaveOut(t.LeftOut, t.Factor)
 	picture := image.NewRGBA(image.Rectangle{Max: t.Size})
 	for i := 3; i < len(picture.Pix); i += 4 {
 		picture.Pix[i] = 255

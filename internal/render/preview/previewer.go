@@ -61,6 +61,7 @@ func (p *Previewer) End(outcome *analysis.Result, record *result.Record) error {
 	}
 	if p.filling != nil && outcome != nil {
 		p.filling.diagnosed.set(p.diagnosed.record, p.diagnosed.spectrum)
+		p.filling.thumbnail.LeftOut = append(p.filling.thumbnail.LeftOut[:0], outcome.LeftOut...)
 		p.latest <- p.filling
 	} else if p.filling != nil {
 		p.spare <- p.filling
