@@ -58,7 +58,11 @@ func (a *Analyzer) describeLeftOut(frame grey.Frame, region image.Rectangle, sum
 	for _, area := range a.builder.Cleaner.Lettering() {
 		result.LeftOut = append(result.LeftOut, Area{AreaKind(area.Kind), area.Box.Add(region.Min)})
 	}
-	if pixels := mask.CountIn(asked); pixels > 0 {
+	pixels := mask.CountIn(asked)
+	if frame.Cutout {
+		pixels -= sums.Selected - sums.Finite
+	}
+	if pixels > 0 {
 		result.LeftOutFraction = 1 - float64(sums.Used)/float64(pixels)
 	}
 	result.DeadRows, result.DeadColumns = a.builder.Cleaner.DeadLines()

@@ -163,7 +163,8 @@ func TestManyDeadLinesAreCounted(t *testing.T) {
 		if want < 3 {
 			want = 0 // they are repaired
 		}
-		if got := analyze(t, cells.covered(0, func(x, _ int) bool { return x%every == 2 }).frame(side, side, grey.Uint8)); got.DeadColumns < want-1 || got.DeadColumns > want || got.DeadRows != 0 {
+		// The two beside the frame's edges cannot be judged.
+		if got := analyze(t, cells.covered(0, func(x, _ int) bool { return x%every == 2 }).frame(side, side, grey.Uint8)); got.DeadColumns < want-2 || got.DeadColumns > want || got.DeadRows != 0 {
 			t.Errorf("one column in %d is dead: %d columns and %d rows are counted", every, got.DeadColumns, got.DeadRows)
 		}
 	}

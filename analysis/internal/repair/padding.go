@@ -13,6 +13,8 @@ const (
 	// Earlier bands were all padding if it held this much of their probes. The slack
 	// is for the probes along the frame's edge, whose squares do not fit.
 	minPaddedPercent = 90
+	// A body's background holds minBackgroundProbes, unlike the trough of a grating.
+	minBackgroundProbes = 64
 	// stackPerSide bounds the flood fill's stack. A convex area needs far less.
 	stackPerSide = 4
 )
@@ -104,7 +106,7 @@ func (p *padding) remove(w *window) (afterPadding bool) {
 		f := &p.values[i]
 		side := min(w.width, w.height)
 		f.treatment = f.edges.treatment(side)
-		if f.background = f.background || f.treatment != leftOut && f.edges.surroundBody(side); f.background {
+		if f.background = f.background || f.treatment != leftOut && f.probes+f.fresh >= minBackgroundProbes && f.edges.surroundBody(side); f.background {
 			f.treatment = leftOut
 		}
 		found = found || f.treatment != kept

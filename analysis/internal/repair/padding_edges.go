@@ -100,7 +100,7 @@ func (e *edges) treatment(side int) treatment {
 func (e *edges) surroundBody(side int) bool {
 	// Abrupt crossings are no evidence either way: they may be a label's.
 	soft := e.crossings[0] + e.crossings[1] - e.abrupt
-	return e.body >= minCrossings && atLeast(e.body, soft, minBody) && e.noisy > 0 && !e.crowded() && atLeast(e.frameEdge, side, minFrameEdge)
+	return e.body >= minCrossings && atLeast(e.body, soft, minBody) && !e.crowded() && atLeast(e.frameEdge, side, minFrameEdge)
 }
 
 func (e *edges) crowded() bool {

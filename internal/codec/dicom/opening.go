@@ -46,7 +46,7 @@ func (c *openingCheck) contradicts(index int64, opening image.Rectangle) bool {
 	for err == nil && c.scout.index <= index {
 		page, err = c.scout.nextPage()
 	}
-	if err == nil {
+	if err == nil && page.Pixels != nil {
 		c.contradicted = goesOnAcross(page.Frame, opening)
 	}
 	return c.contradicted

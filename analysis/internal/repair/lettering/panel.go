@@ -14,7 +14,7 @@ const (
 	panelSlack, minPlain = 0.1, 0.7
 	// On each side it ends in a step of minPanelStep of the contrast, or at the window's edge,
 	// within maxPanelReach times the glyphs' height.
-	minPanelStep, maxPanelReach = 0.15, 2.5
+	minPanelStep, maxPanelReach = 0.15, 1.5
 )
 
 // panelAround finds the plain label or the lead plate that a box of lettering lies on.
