@@ -213,7 +213,7 @@ func (c *Cleaner) removeBorders() bool {
 		c.collimator.endAt(picture.height)
 	}
 	afterPadding := c.padding.remove(&picture)
-	afterCollimator := c.collimator.remove(&picture)
+	afterCollimator := c.collimator.remove(&picture, slices.ContainsFunc(c.padding.values, func(f fillValue) bool { return f.background }))
 	if !afterPadding && !afterCollimator {
 		return false
 	}

@@ -85,13 +85,17 @@ func (c *collimator) rescale(factor float32) {
 }
 
 // remove leaves out the window's border, and reports whether all above it was border too.
-func (c *collimator) remove(w *window) (afterBorder bool) {
+// The dim rim of a body on a background starts no border.
+func (c *collimator) remove(w *window, hasBody bool) (afterBorder bool) {
 	if !c.largeEnough() {
 		return false
 	}
 	c.update(w)
 	own, above, before := c.levelsIn(w.top, w.bottom), c.above, c.current.sign
 	c.above = above.with(own)
+	if before == 0 && hasBody {
+		return false
+	}
 	if before != 0 && !own.empty() && c.current.isBorder(own) {
 		for y := w.top; y < w.bottom; y++ {
 			w.row(y).leaveOut(0, w.width)
