@@ -66,14 +66,14 @@ func TestDetectionTable(t *testing.T) {
 	if !*full {
 		trials, rounds = trials[:2], 1
 	}
-	players := []player{material, materialUndiagnosed, survey}
+	players, names, turns := []player{material, materialUndiagnosed, survey}, []string{"all"}, rounds*len(kindOfFault)
 	if testing.Short() {
-		trials, players = trials[:1], []player{materialUndiagnosed}
+		trials, players, names, turns = trials[:1], []player{materialUndiagnosed}, []string{simulate.Motion}, 1
 	}
 	for i, trial := range trials {
 		t.Run(trial.name, func(t *testing.T) {
-			faults := simulate.Faults{Names: []string{"all"}, Every: 36, Frames: 20}
-			shots := trial.record(t, uint64(i), faults, faults.Every*(1+rounds*len(kindOfFault)))
+			faults := simulate.Faults{Names: names, Every: 36, Frames: 20}
+			shots := trial.record(t, uint64(i), faults, faults.Every*(1+turns))
 			var clean []*shot
 			if *full {
 				clean = trial.record(t, uint64(100+i), simulate.Faults{}, cleanFrames)
@@ -89,7 +89,7 @@ func TestDetectionTable(t *testing.T) {
 				if p.name == survey.name {
 					mayMiss = s.faults / 7
 				}
-				if s.faults != rounds*len(kindOfFault) || s.found < s.faults-mayMiss || s.wrong > 0 || s.worstAngle > 10 {
+				if s.faults != turns || s.found < s.faults-mayMiss || s.wrong > 0 || s.worstAngle > 10 {
 					t.Errorf("%s: got %+v", p.name, s)
 				}
 			}
