@@ -126,7 +126,14 @@ func (p *padding) remove(w *window) (afterPadding bool) {
 
 // probeRow returns a row's flags of those names.
 func probeRow(row []float32) (repeats, mayBeConstant bool) {
+	const step, reach = probeSpacing, probeReach
 	for x := 0; x+2*probeReach < len(row); x += probeSpacing {
+		// Nearly all probes differ, and pass four at a time.
+		for ; x+5*step <= len(row); x += 4 * step {
+			if p := (*[4 * step]float32)(row[x:]); p[0] == p[reach] || p[step] == p[step+reach] || p[2*step] == p[2*step+reach] || p[3*step] == p[3*step+reach] {
+				break
+			}
+		}
 		if probe := (*[2*probeReach + 1]float32)(row[x:]); probe[0] == probe[probeReach] {
 			if probe[0] == probe[2*probeReach] {
 				return true, true
