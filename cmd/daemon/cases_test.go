@@ -16,20 +16,12 @@ import (
 
 const casesDir = "testdata/cases"
 
-// unmetCases are the rows of the manifest that do not hold yet.
-var unmetCases = []string{
-	"scale_bar.png",
-}
-
 // warningWords has what a warning must say, for the rows that accept one in place of the right value.
 var warningWords = map[string]string{"odd_rows_60.png": "rows", "grid_60.png": "pattern", "two_channels.lsm": "2 channels"}
 
 func TestCasesGiveTheRightValues(t *testing.T) {
 	for _, row := range testkit.ReadManifest(t, filepath.Join(casesDir, "MANIFEST.tsv")) {
 		t.Run(row["file"], func(t *testing.T) {
-			if slices.Contains(unmetCases, row["file"]) {
-				t.Skip("not met yet: " + row["shows"])
-			}
 			records := analyzeFile(t, filepath.Join(casesDir, row["file"]), strings.Fields(row["flags"])...)
 			right, mayWarn := strings.CutSuffix(row["right"], "; or a warning that names the cause")
 			warned := mayWarn && slices.ContainsFunc(records[0].Warnings, func(w string) bool { return strings.Contains(w, warningWords[row["file"]]) })
