@@ -93,6 +93,8 @@ func previewFiles() map[string]previewFile {
 		"another size":      {[]tiffPage{page(0, 128, 20, 8, tiled), page(1, 64, 19, 8, tiled)}, []float64{0, 1}},
 		"binned in strips":  {[]tiffPage{page(0, 128, 20, 8, nil), page(1, 64, 10, 8, nil)}, []float64{0, 1}},
 		"pyramid in strips": {[]tiffPage{page(0, 128, 20, 8, nil), page(1, 64, 10, 8, nil), page(2, 32, 5, 8, nil)}, []float64{0}},
+		"mixed sizes": {[]tiffPage{page(0, 128, 20, 8, nil), page(1, 64, 10, 8, nil), page(2, 32, 5, 8, nil), page(3, 128, 20, 8, nil),
+			page(4, 64, 10, 8, nil), page(5, 32, 5, 8, nil)}, []float64{0, 1, 2, 3, 4, 5}},
 		"colour thumbnail":  {[]tiffPage{page(0, 128, 20, 16, nil), page(1, 64, 10, 8, colour)}, []float64{0}},
 		"Olympus":           {[]tiffPage{page(0, 9, 9, 8, colour), page(1, 9, 9, 16, olympus), page(2, 4, 4, 8, colour)}, []float64{1}},
 		"Ventana":           {[]tiffPage{page(0, 4, 9, 8, named("Label Image")), page(1, 5, 9, 8, named("Thumbnail")), page(2, 9, 9, 8, nil)}, []float64{2}},

@@ -179,7 +179,9 @@ func TestAFolderWithABadFileHasAProblemUntilItsNextResult(t *testing.T) {
 	r := newRig(t, pathSource("in", "folder", dir))
 	testkit.Go(t, r.daemon.Run)
 	health := func() payload.SourceHealth { return r.daemon.health().Sources[0] }
-	testkit.Eventually(t, "the problem", func() bool { return strings.Contains(health().Problem, "none of the files can be read: the file is truncated") })
+	testkit.Eventually(t, "the problem", func() bool {
+		return strings.Contains(health().Problem, "none of the files can be read: the file is truncated")
+	})
 	testkit.WriteFile(t, dir, "good.pgm", testkit.PGM(2))
 	testkit.Eventually(t, "the result", func() bool { return health().Results == 1 })
 	if got := health(); got.Problem != "" || got.DamagedFrames != 1 {

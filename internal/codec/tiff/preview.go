@@ -15,6 +15,7 @@ type previewFinder struct {
 	// These describe the latest frame, and are zero before the first.
 	width, height, bits int64
 	tiled               bool
+	frames              int
 	// hasLevels says that a reduced copy has followed it.
 	hasLevels bool
 	// vendors says that the file is from an instrument whose frames are all of one size.
@@ -46,24 +47,33 @@ func (f *previewFinder) isPreview(dir *directory) bool {
 		}
 	case named, f.vendors && (smaller && !dir.has(tagOlympus) || f.tiled && !tiled):
 		return true
-	case reduced && (f.vendors || f.tiled || f.hasLevels || bits == 8 && f.bits > 8 && photometricOf(dir) > minIsBlack || continuesPyramid(dir, f.width)):
+	case reduced && (f.vendors || f.tiled || f.hasLevels || bits == 8 && f.bits > 8 && photometricOf(dir) > minIsBlack || f.frames == 1 && endsAsPyramid(dir, f.width)):
 		f.hasLevels = true
 		return true
 	}
 	f.width, f.height, f.bits, f.tiled, f.hasLevels = width, height, bits, tiled, false
+	f.frames++
 	f.vendors = f.vendors || bytes.HasPrefix(text, []byte("Aperio")) ||
 		slices.ContainsFunc([]tag{tagOlympus, tagNDPILens, tagLSM, tagZeiss, tagFEI, tagTescan, tagGatanScale}, dir.has)
 	return false
 }
 
-// continuesPyramid reports whether the next page is narrower again, by the same factor.
-func continuesPyramid(dir *directory, widthBefore int64) bool {
-	if dir.next == 0 {
-		return false
+// endsAsPyramid reports whether pages follow, and all to the file's end are narrower again by the same
+// factor. Less would not do, since frames of mixed sizes can fall twice in a row by chance.
+func endsAsPyramid(dir *directory, widthBefore int64) bool {
+	const maxLevels = 32
+	factor := float64(dir.value(tagWidth, 0)) / float64(widthBefore)
+	for level := range maxLevels {
+		if dir.next == 0 {
+			return level > 0
+		}
+		next, err := readDirectory(dir.container, dir.next)
+		if err != nil || math.Abs(float64(next.value(tagWidth, 0))-factor*float64(dir.value(tagWidth, 0))) > 1 {
+			return false
+		}
+		dir = next
 	}
-	next, err := readDirectory(dir.container, dir.next)
-	width := float64(dir.value(tagWidth, 0))
-	return err == nil && math.Abs(float64(next.value(tagWidth, 0))-width*width/float64(widthBefore)) <= 1
+	return false
 }
 
 // leniently returns the start of a text, or nothing if it cannot be read: some writers add it last.
