@@ -126,6 +126,7 @@ func (c *frameCheck) readTexture() {
 	}
 	c.record(addedDefocus, defocused)
 	c.discountMiss(foundSmear, smeared)
+	c.preferSurerAngle(smeared)
 	if c.record(addedSmear, smeared) || smeared.grade == bad || c.smearFound {
 		return
 	}

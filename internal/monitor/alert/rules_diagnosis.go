@@ -67,6 +67,18 @@ func (c *frameCheck) discountMiss(finding rule, withBaseline reading) {
 	}
 }
 
+// preferSurerAngle sets a smear finding aside if a comparison within one view gives another direction.
+// The specimen cancels in that, whereas aligned fibres pull the finding towards their own direction.
+func (c *frameCheck) preferSurerAngle(withinView reading) {
+	// Otherwise the two agree within a few degrees.
+	const disagreementDeg = 8
+	found := &c.readings[foundSmear]
+	if found.grade == bad && withinView.grade == bad && withinView.conclusive && !c.triggers[foundSmear].on &&
+		math.Abs(math.Remainder(found.angleDeg-withinView.angleDeg, 180)) > disagreementDeg {
+		*found = reading{}
+	}
+}
+
 func findingReading(f analysis.Finding) reading {
 	return reading{
 		grade: bad, value: f.Value, limit: f.Limit, angleDeg: f.AngleDeg, directed: true, conclusive: true,
