@@ -99,6 +99,7 @@ def compare_speed(binary: str, folder: Path, frame: Frame) -> None:
     race({
         "OpenCV tensor": lambda: opencv_ms(lambda: frame),
         "contrast, from TIFF": lambda: isograin_ms(binary, tiff, "analyze"),
+        "diagnose, from TIFF": lambda: isograin_ms(binary, tiff, "diagnose"),
         "contrast, from PGM": lambda: isograin_ms(binary, pgm, "analyze"),
         "the same, no repair": lambda: isograin_ms(binary, pgm, "analyze", "--repair=off"),
         "diagnose, from TIFF": lambda: isograin_ms(binary, tiff, "diagnose"),

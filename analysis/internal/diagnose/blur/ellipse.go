@@ -6,7 +6,7 @@ import "math"
 const (
 	// A smear is a fault if it exceeds minSmear pixels and roundShare of the round blur, and is minEvidence standard errors from none.
 	minSmear    = 1.7
-	roundShare  = 0.85
+	roundShare  = 0.7
 	minEvidence = 5.5
 	// An edge on a fine texture fades with the frequency as if it were blurred across. So the evidence
 	// falls by crossingDoubt, in the logarithm, for each unit by which the specimen crosses the smear.
@@ -58,7 +58,8 @@ func (e *Ellipse) measure(fitter *fitter, o *observations, aspect float64) {
 	// The geometric mean of the errors in the smear's size and in its direction.
 	spread := math.Pow(covariance[smearCos][smearCos]*covariance[smearSin][smearSin]-covariance[smearCos][smearSin]*covariance[smearSin][smearCos], 0.25)
 	twofold, fourfold := f.at.alignment()
-	evidence := c / spread * math.Exp(crossingDoubt*min(twofold, 0))
+	// Under a larger round blur, the specimen shows over fewer scales than the errors assume.
+	evidence := c / spread * min(e.Smear/e.Minor, 1) * math.Exp(crossingDoubt*min(twofold, 0))
 	e.SmearLimit = max(minSmear*max(1, 1/aspect), roundShare*e.Minor)
 	if e.Smeared = e.Smear > e.SmearLimit && evidence > minEvidence; !e.Smeared {
 		return
