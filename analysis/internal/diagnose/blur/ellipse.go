@@ -2,21 +2,26 @@ package blur
 
 import "math"
 
-// Chosen on the tuning set of docs/diagnosis.md, and on simulated fibres.
+// Chosen together on the tuning set of docs/diagnosis.md and on simulated fibres, with a false smear costing three missed ones.
 const (
-	// A smear is a fault if it exceeds minSmear pixels and roundShare of the round blur, and is minEvidence standard errors from none.
-	minSmear    = 1.7
+	// A smear is a fault if it exceeds minSmear pixels and roundShare of the round blur, and its evidence exceeds minEvidence.
+	minSmear    = 1.6
 	roundShare  = 0.7
-	minEvidence = 5.5
-	// An edge on a fine texture fades with the frequency as if it were blurred across. So the evidence
-	// falls by crossingDoubt, in the logarithm, for each unit by which the specimen crosses the smear.
-	crossingDoubt = 0.6
-	// Short aligned fibres are much like smeared points. They are blamed if the share of the cost that they save and
-	// the specimen's twofold and fourfold alignment outweigh the logarithm of the evidence.
-	savingWeight   = 5.0
-	twofoldWeight  = 0.5
-	fourfoldWeight = 1.0
-	evidenceWeight = 0.3
+	minEvidence = 4.0
+	// The evidence is the smear's distance from none in standard errors, reduced where a specimen can mislead:
+	// for each unit by which it crosses the smear, as an edge on a fine texture fades as if it were blurred across,
+	crossingDoubt = 0.9
+	// by a power of the smear's ratio to a larger round blur, which leaves few scales to see,
+	roundDoubt = 1.5
+	// and by a power of the smear's size between shortSmear and longSmear, as there are few long waves.
+	sizeDoubt             = 0.25
+	shortSmear, longSmear = 2, 8
+
+	// Short aligned fibres are much like smeared points. They are blamed if the share of the cost that they save and the
+	// specimen's twofold and fourfold alignment add up to more than fibreLikeness, with these weights.
+	fibreLikeness = 0.55
+	savingWeight  = 4.0
+	twofoldWeight = 0.35
 	// A brick wall has a fourfold term far beyond that of fibres.
 	mostFourfold = 0.4
 )
@@ -58,14 +63,14 @@ func (e *Ellipse) measure(fitter *fitter, o *observations, aspect float64) {
 	// The geometric mean of the errors in the smear's size and in its direction.
 	spread := math.Pow(covariance[smearCos][smearCos]*covariance[smearSin][smearSin]-covariance[smearCos][smearSin]*covariance[smearSin][smearCos], 0.25)
 	twofold, fourfold := f.at.alignment()
-	// Under a larger round blur, the specimen shows over fewer scales than the errors assume.
-	evidence := c / spread * min(e.Smear/e.Minor, 1) * math.Exp(crossingDoubt*min(twofold, 0))
+	evidence := c / spread * math.Exp(crossingDoubt*min(twofold, 0)) * math.Pow(min(e.Smear/e.Minor, 1), roundDoubt) /
+		math.Pow(min(max(e.Smear, shortSmear), longSmear)/shortSmear, sizeDoubt)
 	e.SmearLimit = max(minSmear*max(1, 1/aspect), roundShare*e.Minor)
 	if e.Smeared = e.Smear > e.SmearLimit && evidence > minEvidence; !e.Smeared {
 		return
 	}
 	saving := 1 - fitter.asFibres(o).cost/f.cost
-	if savingWeight*saving+twofoldWeight*max(twofold, 0)+fourfoldWeight*min(fourfold, mostFourfold) > evidenceWeight*math.Log(c/spread) {
+	if savingWeight*saving+twofoldWeight*max(twofold, 0)+min(fourfold, mostFourfold) > fibreLikeness {
 		e.Major, e.Smear, e.Smeared = e.Minor, 0, false
 	}
 }
