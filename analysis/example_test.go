@@ -146,3 +146,45 @@ func ExampleSegmenter() {
 	fmt.Printf("%.1f of the frame, at %.0f°; the top corners are %d and %d\n", found.OrientedFraction, found.Regions[0].AngleDeg, mask[0], mask[side-1])
 	// Output: 0.5 of the frame, at 90°; the top corners are 255 and 0
 }
+
+func ExampleDiagnosis() {
+	options := analysis.DefaultOptions()
+	options.Diagnose = true
+	analyzer, err := analysis.New(options)
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	// Round grains, which moved 12 pixels to the right during the exposure.
+	var grains [side][side]float64
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 600 {
+		left, top, radius := random.IntN(side), random.IntN(side), 1+random.IntN(8)
+		for y := range 2 * radius {
+			for x := range 2 * radius {
+				if (x-radius)*(x-radius)+(y-radius)*(y-radius) < radius*radius {
+					grains[(top+y)%side][(left+x)%side] += 20
+				}
+			}
+		}
+	}
+	frame := drawFrame(func(x, y int) float64 {
+		sample := 20 + random.NormFloat64()
+		for step := range 12 {
+			sample += grains[y][(x+step)%side] / 12
+		}
+		return sample
+	})
+
+	var result analysis.Result
+	if err := analyzer.Analyze(frame, &result); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("acceptable:", result.Diagnosis.Acceptable())
+	for _, finding := range result.Diagnosis.Findings {
+		fmt.Printf("%s of %.0f px, with a 0°/90° part of %+.0f px\n", finding.Kind, finding.SizePx, finding.AxialPx)
+	}
+	// Output:
+	// acceptable: false
+	// smear of 4 px, with a 0°/90° part of +4 px
+}

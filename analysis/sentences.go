@@ -6,7 +6,7 @@ import (
 )
 
 var cannotTell = map[Reason]string{
-	EmptyField: "Cannot tell: the frame shows only noise and shading. Move to a field with some detail.",
+	EmptyField: "Cannot tell: the usable part of the frame shows only noise and shading. Move to a field with some detail.",
 	TooSmall:   "Cannot tell: too little of the frame is usable. The diagnosis needs an area of at least 64×64 pixels.",
 	AllMasked:  "Cannot tell: the ROI and the mask leave no pixel.",
 	NonFinite:  "Cannot tell: too many samples are NaN or infinite.",

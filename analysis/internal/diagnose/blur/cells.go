@@ -24,6 +24,8 @@ type cell struct {
 	waves           []uint16
 	// The means of its frequencies' products, in cycles a tile, with y running up.
 	xx, xy, yy float64
+	// leak is the mean share of smooth shading that the window spreads to its waves.
+	leak float64
 }
 
 // cycles returns the frequency of a wave of the half spectrum.
@@ -43,11 +45,12 @@ var cells = sync.OnceValue(func() (all []cell) {
 			}
 			c := &sectors[(int(math.Round(math.Atan2(y, x)/math.Pi*float64(count)))+count)%count]
 			c.waves, c.xx, c.xy, c.yy = append(c.waves, uint16(wave)), c.xx+x*x, c.xy+x*y, c.yy+y*y
+			c.leak += 1 / (1 + math.Pow(x/2, 6)) / (1 + math.Pow(y/2, 6))
 		}
 		for _, c := range sectors {
 			if n := float64(len(c.waves)); n > 0 {
 				direction := int(math.Round(math.Atan2(2*c.xy, c.xx-c.yy)/(2*math.Pi)*edgeDirections)) + edgeDirections
-				all = append(all, cell{ring, direction % edgeDirections, c.waves, c.xx / n, c.xy / n, c.yy / n})
+				all = append(all, cell{ring, direction % edgeDirections, c.waves, c.xx / n, c.xy / n, c.yy / n, c.leak / n})
 			}
 		}
 	}

@@ -19,10 +19,8 @@ func (e *equations) evaluate(v *vector, form form, o *observations) {
 	if v[slope] < steepestSlope {
 		e.addPrior(slope, steepestSlope-v[slope], steeperSpread)
 	}
-	for i := range 2 {
-		e.addPrior(cos2+i, -v[cos2+i], twofoldSpread)
-		e.addPrior(cos4+i, -v[cos4+i], fourfoldSpread)
-	}
+	e.addDirectionPrior(v, cos2, twofoldSpread)
+	e.addDirectionPrior(v, cos4, fourfoldSpread)
 	// Beyond this nothing can be measured. It only keeps the equations solvable.
 	const vague = 1e4
 	for _, i := range [...]int{round, smearCos, smearSin, firstGain} {
@@ -49,6 +47,17 @@ func (e *equations) addPrior(i int, residual, spread float64) {
 	e.cost += weight * residual * residual
 	e.gradient[i] += weight * residual
 	e.normal[i*parameters+i] += weight
+}
+
+// addDirectionPrior adds one on the parameters i and i+1 together. It has long tails, as a few specimens have a very strong direction.
+func (e *equations) addDirectionPrior(v *vector, i int, spread float64) {
+	excess := 1 + (v[i]*v[i]+v[i+1]*v[i+1])/(directionFreedom*spread*spread)
+	e.cost += directionFreedom * math.Log(excess)
+	weight := 1 / (spread * spread * excess)
+	for j := i; j < i+2; j++ {
+		e.gradient[j] -= weight * v[j]
+		e.normal[j*parameters+j] += weight
+	}
 }
 
 func (e *equations) addLevel(v *vector, form form, level int, l *levelPoints) {

@@ -39,6 +39,8 @@ const (
 	sharpenedSpread = 0.1
 	// Residuals count as if from Student's t with this freedom, so that a lattice's peaks do little harm.
 	freedom = 10.0
+	// directionFreedom is the same for the priors on a(θ).
+	directionFreedom = 6.0
 	// opticsVariance is that of a sharp picture, in square pixels.
 	opticsVariance = 0.5
 	// Aligned fibres stray by about fibreScatter radians, and have a flatter spectrum.

@@ -8,11 +8,8 @@ const (
 	// A cell shows structure if it has structureRatio times the power of the noise, and structureScore standard errors more.
 	structureRatio = 2.0
 	structureScore = 3.0
-	// Shading leaks through the window, by less than leakage of the innermost ring's power. Within
-	// axisReach cycles of the spectrum's axes it leaks more, in the rings before axisRing.
-	leakage   = 0.002
-	axisReach = 2.8
-	axisRing  = 3
+	// What is left of the shading leaks through the window into all cells. Their shares are uncertain by this factor.
+	leakMargin = 3.0
 	// Noise of this share of a rounding step's square breaks up the contours that rounding makes in smooth shading.
 	dither = 0.1
 )
@@ -36,7 +33,7 @@ func structure(spectra []spectrum, step float64) (sum float64) {
 
 // structure returns this level's part, and the power in the cells that make it up.
 func (s *spectrum) structure() (excess, total float64) {
-	floor := s.longWaveNoise()
+	noise, shading := s.longWaveNoise(), 0.0
 	for _, c := range cells() {
 		if c.ring >= binnedRings {
 			break
@@ -44,10 +41,11 @@ func (s *spectrum) structure() (excess, total float64) {
 		n := float64(len(c.waves))
 		power := s.sum(c.waves) / n
 		if c.ring == 0 {
-			floor = max(floor, leakage*power)
+			shading = max(shading, power/cells()[0].leak)
+			continue
 		}
-		least := max(s.sumNoise(c.waves)/n, floor) * max(structureRatio, 1+structureScore*math.Sqrt(s.scatter(&c)))
-		if power > least && (c.ring >= axisRing || min(c.xx, c.yy) > axisReach*axisReach) {
+		least := max(s.sumNoise(c.waves)/n, noise, leakMargin*shading*c.leak) * max(structureRatio, 1+structureScore*math.Sqrt(s.scatter(&c)))
+		if power > least {
 			excess, total = excess+math.Log(power/least), total+power*n
 		}
 	}
