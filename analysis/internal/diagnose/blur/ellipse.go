@@ -19,7 +19,7 @@ const (
 
 	// Short aligned fibres are much like smeared points. They are blamed if the share of the cost that they save and the
 	// specimen's twofold and fourfold alignment add up to more than fibreLikeness, with these weights.
-	fibreLikeness = 0.55
+	fibreLikeness = 0.62
 	savingWeight  = 4.0
 	twofoldWeight = 0.35
 	// A brick wall has a fourfold term far beyond that of fibres.

@@ -8,6 +8,8 @@ import (
 const (
 	// edgeDepth is how many waves from a spectrum's edge count as noise.
 	edgeDepth = 7
+	// smoothReach is far enough to steady an edge of few tiles, and near enough to follow a scan's noise.
+	smoothReach = 3
 	// Two estimates of the same noise rarely differ by more than this factor from their mean.
 	noiseScatter = 1.15
 )
@@ -38,8 +40,24 @@ func (s *spectrum) measureEdges() {
 		even := func(p [2]float32) float32 { return min((p[0]+p[1])/2, noiseScatter*min(p[0], p[1])) / edgeDepth }
 		s.across[i], s.down[i] = even(across), even(down)
 	}
+	smooth(&s.across)
+	smooth(&s.down)
 	for i := Side/2 - edgeDepth; i < Side/2; i++ {
 		s.corner += (s.across[i] + s.down[i]) / (2 * edgeDepth)
+	}
+}
+
+// smooth averages an edge over smoothReach waves each way. It keeps the first two, which hold the offsets of whole lines.
+func smooth(edge *[halfSide]float32) {
+	const first = 2
+	rough := *edge
+	for i := first; i < halfSide; i++ {
+		from, to := max(i-smoothReach, first), min(i+smoothReach+1, halfSide)
+		var sum float32
+		for _, p := range rough[from:to] {
+			sum += p
+		}
+		edge[i] = sum / float32(to-from)
 	}
 }
 
