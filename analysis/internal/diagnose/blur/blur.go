@@ -23,8 +23,9 @@ type Meter struct {
 
 // Begin announces a region.
 func (m *Meter) Begin(width, height int) {
+	pixels := int64(width) * int64(height)
 	for m.levelCount = 0; m.levelCount < maxLevels && min(width, height) >= Side; m.levelCount++ {
-		m.samplers[m.levelCount].begin(width, height, tileBudget[m.levelCount])
+		m.samplers[m.levelCount].begin(width, height, tileBudget(m.levelCount, pixels))
 		for i := 0; m.levelCount > 0 && i < 2; i++ {
 			m.binned[m.levelCount][i] = repair.Resize(m.binned[m.levelCount][i], width)
 		}

@@ -112,3 +112,11 @@ func TestTheGradientIsThatOfTheCost(t *testing.T) {
 		}
 	}
 }
+
+func TestTheQuickFunctionsAgreeWithPackageMath(t *testing.T) {
+	for x := -680.0; x < 680; x += 0.37 {
+		if want := math.Exp(x); math.Abs(quickExp(x)/want-1) > 1e-7 || math.Abs(quickLog(want)-x) > 1e-7 {
+			t.Fatalf("e^%v is %v, want %v, whose logarithm is %v", x, quickExp(x), want, quickLog(want))
+		}
+	}
+}

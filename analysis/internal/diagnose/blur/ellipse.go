@@ -8,6 +8,9 @@ const (
 	minSmear    = 1.6
 	roundShare  = 0.7
 	minEvidence = 4.0
+	// A specimen with a strong direction adds a little smear of its own, which would turn the axis of a small one.
+	// So the limit rises by a pixel for each unit of its twofold term beyond this.
+	strongDirection = 1.2
 	// The evidence is the smear's distance from none in standard errors, reduced where a specimen can mislead:
 	// for each unit by which it crosses the smear, as an edge on a fine texture fades as if it were blurred across,
 	crossingDoubt = 0.9
@@ -22,6 +25,8 @@ const (
 	fibreLikeness = 0.62
 	savingWeight  = 4.0
 	twofoldWeight = 0.35
+	// They are never blamed if they fit clearly worse.
+	leastSaving = -0.04
 	// A brick wall has a fourfold term far beyond that of fibres.
 	mostFourfold = 0.4
 )
@@ -65,12 +70,13 @@ func (e *Ellipse) measure(fitter *fitter, o *observations, aspect float64) {
 	twofold, fourfold := f.at.alignment()
 	evidence := c / spread * math.Exp(crossingDoubt*min(twofold, 0)) * math.Pow(min(e.Smear/e.Minor, 1), roundDoubt) /
 		math.Pow(min(max(e.Smear, shortSmear), longSmear)/shortSmear, sizeDoubt)
-	e.SmearLimit = max(minSmear*max(1, 1/aspect), roundShare*e.Minor)
+	aligned := max(math.Hypot(f.at[cos2], f.at[sin2])-strongDirection, 0)
+	e.SmearLimit = max((minSmear+aligned)*max(1, 1/aspect), roundShare*e.Minor)
 	if e.Smeared = e.Smear > e.SmearLimit && evidence > minEvidence; !e.Smeared {
 		return
 	}
 	saving := 1 - fitter.asFibres(o).cost/f.cost
-	if savingWeight*saving+twofoldWeight*max(twofold, 0)+min(fourfold, mostFourfold) > fibreLikeness {
+	if saving > leastSaving && savingWeight*saving+twofoldWeight*max(twofold, 0)+min(fourfold, mostFourfold) > fibreLikeness {
 		e.Major, e.Smear, e.Smeared = e.Minor, 0, false
 	}
 }

@@ -88,21 +88,26 @@ func (e *equations) addLevel(v *vector, form form, level int, l *levelPoints) {
 			defocus, byR = flatTopped(r, true)
 			optics = p.kk * opticsVariance
 		}
-		signal := smear * defocus * math.Sqrt(short) * math.Exp(gain+v[slope]*p.logK+v[cos2]*p.cos2+v[sin2]*p.sin2+v[cos4]*p.cos4+v[sin4]*p.sin4-p.kk*l.binVariance-optics)
+		signal := smear * defocus * math.Sqrt(short) * quickExp(gain+v[slope]*p.logK+v[cos2]*p.cos2+v[sin2]*p.sin2+v[cos4]*p.cos4+v[sin4]*p.sin4-p.kk*l.binVariance-optics)
 		total := signal + p.noise*noiseFactor
-		share, residual := signal/total, p.logPower-math.Log(total)
+		share, residual := signal/total, p.logPower-quickLog(total)
 		excess := 1 + residual*residual*p.weight*(1/freedom)
 		if likelihood *= excess; likelihood > 1e100 {
 			e.cost, likelihood = e.cost+(freedom+1)*math.Log(likelihood), 1
 		}
 
+		weight := p.weight * ((freedom + 1) / freedom) / excess
+		// Many points hold only noise.
+		if share < 1e-4 {
+			sums[local-1][local-1], sums[local][local-1] = sums[local-1][local-1]+weight, sums[local][local-1]+weight*residual
+			continue
+		}
 		byQ *= share
 		byC := byQ*kk - (byQ*q*4+share*2)*width*short
 		j := [local + 1]float64{
 			share * byR * p.kk * shortRound * shortRound, byQ*kk*p.cos2 + byC*unitCos, byQ*kk*p.sin2 + byC*unitSin,
 			share * p.logK, share * p.cos2, share * p.sin2, share * p.cos4, share * p.sin4, share, 1 - share, residual,
 		}
-		weight := p.weight * ((freedom + 1) / freedom) / excess
 		for a := range sums {
 			s, w := &sums[a], weight*j[a]
 			s[0], s[1], s[2], s[3], s[4] = s[0]+w*j[0], s[1]+w*j[1], s[2]+w*j[2], s[3]+w*j[3], s[4]+w*j[4]

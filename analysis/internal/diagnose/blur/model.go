@@ -32,7 +32,7 @@ const (
 	// The priors' standard deviations. A negative round blur is a sharpened picture.
 	slopeSpread     = 0.25
 	steeperSpread   = 0.1
-	twofoldSpread   = 0.2
+	twofoldSpread   = 0.16
 	fourfoldSpread  = 0.12
 	gainStepSpread  = 0.25
 	noiseSpread     = 0.3
@@ -40,7 +40,7 @@ const (
 	// Residuals count as if from Student's t with this freedom, so that a lattice's peaks do little harm.
 	freedom = 10.0
 	// directionFreedom is the same for the priors on a(θ).
-	directionFreedom = 6.0
+	directionFreedom = 20.0
 	// opticsVariance is that of a sharp picture, in square pixels.
 	opticsVariance = 0.5
 	// Aligned fibres stray by about fibreScatter radians, and have a flatter spectrum.
@@ -95,7 +95,7 @@ func flatTopped(q float64, isDisc bool) (share, derivative float64) {
 	share, derivative = lobes*q, lobes*(1-exponent*q*fall)
 	const coreReach = 8
 	if q < coreReach {
-		core := math.Exp(-q - q*q/10)
+		core := quickExp(-q - q*q/10)
 		share, derivative = share+core, derivative-core*(1+q/5)
 	}
 	return share, derivative / share

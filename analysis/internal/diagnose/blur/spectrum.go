@@ -105,7 +105,7 @@ func (m *Meter) AppendSpectrum(dst []float32) (side int, logPower []float32) {
 	centred := dst[len(dst):][:Side*Side]
 	for wave, power := range s.power {
 		right, down := cycles(wave)
-		level := float32(math.Log(float64(power)) / math.Ln10)
+		level := float32(quickLog(float64(power)) / math.Ln10)
 		centred[(Side/2+down)*Side+(Side/2+right)%Side], centred[(Side/2-down)%Side*Side+Side/2-right] = level, level
 	}
 	return Side, dst[:len(dst)+Side*Side]

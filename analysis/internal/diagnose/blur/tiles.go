@@ -14,8 +14,15 @@ const (
 	maxLevels = 5
 )
 
-// tileBudget bounds the time and the memory of each level.
-var tileBudget = [maxLevels]int{49, 25, 16, 9, 4}
+// tileBudget bounds the time and the memory of each level. A frame of over largeFrame pixels
+// needs fewer tiles, as each is the best of several and none overlap.
+func tileBudget(level int, pixels int64) int {
+	const largeFrame = 3 << 20
+	if pixels > largeFrame {
+		return [maxLevels]int{25, 12, 9, 6, 4}[level]
+	}
+	return [maxLevels]int{49, 25, 16, 9, 4}[level]
+}
 
 type tile [Side * Side]float32
 
