@@ -86,7 +86,7 @@ type Builder struct {
 	mask    *Mask
 	reader  reader
 	strips  []strip
-	crew    crew
+	pool    pool
 	current chunk
 	tapRows [][]float32
 	// inspected has two rows for each inspector, for when the Cleaner's own will not do.
@@ -96,7 +96,7 @@ type Builder struct {
 // NewBuilder returns a Builder that works on the given number of threads.
 func NewBuilder(threads int) *Builder {
 	b := &Builder{Kernels: kernel.Best}
-	b.crew.init(threads, func(i int) {
+	b.pool.init(threads, func(i int) {
 		switch taps, strips := len(b.Taps), len(b.strips); {
 		case i < taps:
 			b.feed(i)
@@ -145,20 +145,20 @@ func (b *Builder) Build(frame grey.Frame, region image.Rectangle, mask *Mask) (*
 	return &b.sums, nil
 }
 
-// stream reads each chunk while the crew still works on the one before.
+// stream reads each chunk while the pool still works on the one before.
 func (b *Builder) stream() error {
 	next, err := b.read()
 	for err == nil {
 		b.admit(next)
-		b.crew.start(len(b.Taps) + len(b.strips) + len(b.Inspectors))
+		b.pool.start(len(b.Taps) + len(b.strips) + len(b.Inspectors))
 		switch {
 		case next.last:
-			b.crew.finish()
+			b.pool.finish()
 			return nil
-		case b.crew.helping():
+		case b.pool.shared():
 			next, err = b.readAlongside()
 		default:
-			b.crew.finish()
+			b.pool.finish()
 			next, err = b.read()
 		}
 	}
@@ -166,8 +166,8 @@ func (b *Builder) stream() error {
 }
 
 func (b *Builder) readAlongside() (chunk, error) {
-	// Deferred, so that a reader that panics leaves no helper running.
-	defer b.crew.finish()
+	// Deferred, so that a reader that panics leaves no worker running.
+	defer b.pool.finish()
 	return b.read()
 }
 
@@ -264,7 +264,7 @@ func (b *Builder) planStrips() {
 	// A strip's rows should fit the near caches, and be long beside the 64 px it shares.
 	const minWidth, maxWidth = 128, 2048
 	whole := b.sums.Levels[0].width
-	width := min(max(ceilDiv(whole, b.crew.threads), minWidth), maxWidth)
+	width := min(max(ceilDiv(whole, b.pool.threads), minWidth), maxWidth)
 	for _, l := range b.sums.Levels {
 		width = roundUp(width, l.TileSide<<l.Index)
 	}

@@ -190,8 +190,8 @@ func TestTilesAreBoundedAtAnyHeight(t *testing.T) {
 	}
 }
 
-func TestAHelpersPanicReachesTheCaller(t *testing.T) {
-	var c crew
+func TestAWorkersPanicReachesTheCaller(t *testing.T) {
+	var c pool
 	started := make(chan struct{})
 	c.init(2, func(i int) {
 		if i == 0 {

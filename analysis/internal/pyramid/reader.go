@@ -15,7 +15,7 @@ const (
 	cellTapPixels = 1 << 16
 )
 
-// chunk is what the crew works on at once. It has all that they need to know of the
+// chunk is what the pool works on at once. It has all that they need to know of the
 // reader, which moves on meanwhile.
 type chunk struct {
 	band repair.Band
@@ -35,7 +35,7 @@ type reader struct {
 	levels  greyLevels
 	// cleaning says that the rows go to the Cleaner, and storing that they go to taps as stored.
 	cleaning, storing bool
-	// rest is what the crew has not had of the latest band.
+	// rest is what the pool has not had of the latest band.
 	rest   chunk
 	piece  []byte
 	stored [2][]byte
@@ -51,7 +51,7 @@ func (b *Builder) beginReading() {
 	r.storing = len(b.Taps) > 0 && !b.CleanTaps
 	r.cleaning = !b.region.Empty() && (b.testsCleanRows() || len(b.Inspectors) > 0)
 	if r.cleaning {
-		b.Cleaner.Begin(b.Kernels, b.region, b.crew.threads > 1)
+		b.Cleaner.Begin(b.Kernels, b.region, b.pool.threads > 1)
 	}
 	// An offset would have to be calibrated too.
 	r.scaling.hasOffset = b.Cleaner.Calibration != nil
@@ -67,8 +67,8 @@ func (b *Builder) read() (c chunk, err error) {
 	}
 	c = r.rest
 	// A cell tap holds a chunk's cells, and should see the step of floats change soon.
-	// A crew needs work worth waking for, though.
-	if b.CellTap != nil && r.cleaning && (b.crew.threads == 1 || isFloat(b.frame.Format)) {
+	// A pool needs work worth waking for, though.
+	if b.CellTap != nil && r.cleaning && (b.pool.threads == 1 || isFloat(b.frame.Format)) {
 		c.band.Bottom = min(c.band.Bottom, c.band.Top+roundUp(cellTapPixels/b.region.Dx()+1, kernel.CellSide))
 		c.last = c.last && c.band.Bottom == r.rest.band.Bottom
 	}
@@ -91,7 +91,7 @@ func (b *Builder) readBand() (c chunk, err error) {
 		bottom = b.region.Min.Y + b.Cleaner.Wanted()
 	}
 	if c.top = r.next; r.storing {
-		if b.crew.threads > 1 {
+		if b.pool.threads > 1 {
 			r.stored[0], r.stored[1] = r.stored[1], r.stored[0]
 		}
 		r.stored[0] = repair.Resize(r.stored[0], (bottom-r.next)*b.rowBytes())

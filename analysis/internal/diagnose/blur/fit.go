@@ -6,8 +6,6 @@ const (
 	maxSteps = 20
 	// A step that gains less than 1, or than this share of the cost beyond that of a perfect fit, ends a descent.
 	leastGain = 0.004
-	// A rival gives up if this many more steps like its last would not reach the cost that it needs.
-	patience = 10.0
 )
 
 // In a frame with little noise, the sidelobes of a large blur look like a smooth specimen under a small one. So unless
@@ -40,7 +38,7 @@ type fitter struct{ best, current, trial fit }
 
 // run returns the best fit.
 func (f *fitter) run(o *observations) *fit {
-	f.descend(o, vector{round: 1}, gaussian, math.Inf(1))
+	f.descend(o, vector{round: 1}, gaussian)
 	f.best = f.current
 	first := f.best.at
 	if first[slope] > sharpSlope && first[round]+2*first.smear() < sharpVariance {
@@ -53,11 +51,11 @@ func (f *fitter) run(o *observations) *fit {
 		if form == disc {
 			from = vector{round: rivalSize * rivalSize}
 		}
-		// Only a disc's sidelobes make the slope too steep, and a smear that is long already needs no longer start.
-		if form == disc && first[slope] > sharpSlope || form == gaussian && stretch < 1 {
+		// A disc shows as a steep slope or some round blur, and a smear that is long already needs no longer start.
+		if form == disc && first[slope] > sharpSlope && first[round] < sharpVariance || form == gaussian && stretch < 1 {
 			continue
 		}
-		f.descend(o, from, form, needed)
+		f.descend(o, from, form)
 		v := &f.current.at
 		along, _ := v.alignment()
 		plausible := -along < mostCrossing && 2*v.smear()*o.leastKK < mostHidden
@@ -75,7 +73,7 @@ func (f *fitter) run(o *observations) *fit {
 func (f *fitter) asFibres(o *observations) *fit {
 	v := &f.best.at
 	stretch := max(rivalSize*rivalSize/2/v.smear(), 1)
-	f.descend(o, vector{round: max(v[round], 0), smearCos: stretch * v[smearCos], smearSin: stretch * v[smearSin]}, fibres, (1-leastSaving)*f.best.cost)
+	f.descend(o, vector{round: max(v[round], 0), smearCos: stretch * v[smearCos], smearSin: stretch * v[smearSin]}, fibres)
 	return &f.current
 }
 
@@ -99,8 +97,8 @@ func (o *observations) start(v vector, form form) vector {
 	return v
 }
 
-// descend sets the current fit. It stops early if it will not get below the needed cost.
-func (f *fitter) descend(o *observations, from vector, form form, needed float64) {
+// descend sets the current fit.
+func (f *fitter) descend(o *observations, from vector, form form) {
 	current, trial := &f.current, &f.trial
 	current.at, current.form, trial.form = o.start(from, form), form, form
 	current.evaluate(&current.at, form, o)
@@ -123,7 +121,7 @@ func (f *fitter) descend(o *observations, from vector, form form, needed float64
 			damping = max(10*damping, 0.01)
 			continue
 		}
-		if *current, damping = *trial, damping/4; gain < max(1, leastGain*(current.cost-perfectCost*float64(o.count))) || current.cost-patience*gain > needed {
+		if *current, damping = *trial, damping/4; gain < max(1, leastGain*(current.cost-perfectCost*float64(o.count))) {
 			return
 		}
 	}

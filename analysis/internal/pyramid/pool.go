@@ -7,22 +7,22 @@ import (
 	"sync/atomic"
 )
 
-// crew shares numbered jobs between the calling goroutine and helpers. The helpers
+// pool shares numbered jobs between the calling goroutine and workers. The workers
 // end with each round, so there is nothing to close, and a round allocates nothing.
-type crew struct {
+type pool struct {
 	threads int
 	job     func(int)
-	helper  func()
+	worker  func()
 
-	jobs, helpers int
+	jobs, workers int
 	claimed       atomic.Int32
 	running       sync.WaitGroup
 	panicked      atomic.Pointer[string]
 }
 
-func (c *crew) init(threads int, job func(int)) {
+func (c *pool) init(threads int, job func(int)) {
 	c.threads, c.job = threads, job
-	c.helper = func() {
+	c.worker = func() {
 		defer c.running.Done()
 		// Only the caller's goroutine can contain a panic, so it is handed over.
 		defer func() {
@@ -34,21 +34,21 @@ func (c *crew) init(threads int, job func(int)) {
 	}
 }
 
-// start sets the helpers to work on jobs 0 to jobs−1.
-func (c *crew) start(jobs int) {
-	c.jobs, c.helpers = jobs, max(min(c.threads, jobs)-1, 0)
+// start sets the workers to work on jobs 0 to jobs−1.
+func (c *pool) start(jobs int) {
+	c.jobs, c.workers = jobs, max(min(c.threads, jobs)-1, 0)
 	c.claimed.Store(0)
-	c.running.Add(c.helpers)
-	for range c.helpers {
-		go c.helper()
+	c.running.Add(c.workers)
+	for range c.workers {
+		go c.worker()
 	}
 }
 
-// helping reports whether this round has any helper.
-func (c *crew) helping() bool { return c.helpers > 0 }
+// shared reports whether this round has any worker.
+func (c *pool) shared() bool { return c.workers > 0 }
 
 // finish does the jobs that are left and waits for the rest.
-func (c *crew) finish() {
+func (c *pool) finish() {
 	defer func() {
 		c.running.Wait()
 		if cause := c.panicked.Swap(nil); cause != nil {
@@ -58,7 +58,7 @@ func (c *crew) finish() {
 	c.work()
 }
 
-func (c *crew) work() {
+func (c *pool) work() {
 	for i := int(c.claimed.Add(1)); i <= c.jobs; i = int(c.claimed.Add(1)) {
 		c.job(i - 1)
 	}
