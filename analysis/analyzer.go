@@ -3,8 +3,8 @@
 // instrument. The manual's pages on methods and on diagnosis describe how.
 //
 // Frames stream through row by row. The memory of Contrast, of Fisher and of the
-// diagnosis does not grow with their height. That of Wavelet without tiles does, and so
-// does that of Hurst; a Mask and a Calibration are as large as the frame.
+// diagnosis does not grow with their height. That of Wavelet without tiles does, Hurst
+// computes tables for each size of frame, and a Mask and a Calibration cover the whole frame.
 package analysis
 
 import (
