@@ -65,6 +65,7 @@ func diagnoseFile(t *testing.T, path string) (d *Diagnosis) {
 
 // The labels and the angles, which are good to about 10°, are model-labelled.
 func TestRealAstigmatismIsFound(t *testing.T) {
+	skipIfShort(t)
 	corpusFiles(t, "sem-astigmatism", func(path string, field func(string) string) {
 		t.Run(field("file"), func(t *testing.T) {
 			switch d := diagnoseFile(t, path); field("model_label") {
@@ -85,6 +86,7 @@ func TestRealAstigmatismIsFound(t *testing.T) {
 }
 
 func TestUntouchedImagesShowOnlyTheirKnownFaults(t *testing.T) {
+	skipIfShort(t)
 	sizes := map[string]float64{}
 	check := func(path string, field func(string) string) {
 		name := field("file")

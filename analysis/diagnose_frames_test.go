@@ -43,6 +43,7 @@ func TestFramesThatCannotTellSaySo(t *testing.T) {
 }
 
 func TestOnlyTheSelectedPartIsDiagnosed(t *testing.T) {
+	skipIfShort(t)
 	const width, height, split = 420, 200, 210
 	sharp := light(width, height, surface)
 	moved := sharp.moved(60, 10)
@@ -79,6 +80,7 @@ func TestOnlyTheSelectedPartIsDiagnosed(t *testing.T) {
 }
 
 func TestArtefactsNeitherMakeNorHideAFinding(t *testing.T) {
+	skipIfShort(t)
 	sharp := light(testSide, testSide, surface)
 	for name, spoil := range map[string]func(x, y int, v float64) float64{
 		"dead lines": func(x, y int, v float64) float64 { return pick(x == 70 || y%60 == 31, 0, v) },
@@ -198,9 +200,7 @@ func TestAWarmDiagnosisOfACleanFrameAllocatesNothing(t *testing.T) {
 }
 
 func TestTheDiagnosisNeedsNoMemoryForHeight(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the frames are large")
-	}
+	skipIfShort(t)
 	block, _ := io.ReadAll(smearedPicture(512, 256).frame(512, 256, grey.Uint8).Pixels)
 	allocated := func(blocks int, on bool) int {
 		frame := grey.Frame{Width: 512, Height: 256 * blocks, Format: grey.Uint8, Pixels: bytes.NewReader(bytes.Repeat(block, blocks))}

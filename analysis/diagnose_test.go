@@ -16,6 +16,12 @@ const (
 	border = 32
 )
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under emulation and the race detector")
+	}
+}
+
 func diagnosing(o *Options) { o.Diagnose = true }
 
 func diagnosis(t testing.TB, frame grey.Frame, changes ...func(*Options)) *Diagnosis {
@@ -106,6 +112,7 @@ func (p picture) shifted(shift func(y int) float64) picture {
 func near(got, want, share float64) bool { return math.Abs(got-want) <= share*math.Abs(want) }
 
 func TestASmearHasItsSizeAndAxis(t *testing.T) {
+	skipIfShort(t)
 	sharp := light(testSide, testSide, surface)
 	for _, c := range []struct {
 		angleDeg float64
@@ -127,12 +134,9 @@ func TestASmearHasItsSizeAndAxis(t *testing.T) {
 }
 
 func TestRoundBlurRisesWithDefocusAndIsNoFinding(t *testing.T) {
+	skipIfShort(t)
 	sharp, before := light(testSide, testSide, surface), 0.0
-	radii := []int{0, 2, 4, 7, 12}
-	if testing.Short() {
-		radii = radii[:3]
-	}
-	for _, radius := range radii {
+	for _, radius := range []int{0, 2, 4, 7, 12} {
 		d := diagnosis(t, sharp.defocused(radius).shot())
 		if !d.Acceptable() {
 			t.Fatalf("radius %d: %v, %s", radius, kinds(d), d.Reason)
@@ -145,6 +149,7 @@ func TestRoundBlurRisesWithDefocusAndIsNoFinding(t *testing.T) {
 }
 
 func TestASpecimensDirectionIsNoSmear(t *testing.T) {
+	skipIfShort(t)
 	// Repair would take so bare a shaft for the opening of a collimator.
 	unrepaired := func(o *Options) { o.Repair = RepairOff }
 	faint := light(testSide, testSide, surface)
@@ -165,6 +170,7 @@ func TestASpecimensDirectionIsNoSmear(t *testing.T) {
 }
 
 func TestNoiseAlongTheScanNeitherMakesNorHidesASmear(t *testing.T) {
+	skipIfShort(t)
 	sharp := light(testSide, testSide, surface)
 	scanned := func(p picture) grey.Frame {
 		random, noise := simulate.NewRand(9, 0), 0.0
@@ -223,6 +229,7 @@ func TestTheLineTimeOfTheOptionsReplacesTheFrames(t *testing.T) {
 }
 
 func TestTallPixelsAreMeasuredOnTheSpecimen(t *testing.T) {
+	skipIfShort(t)
 	// Each pixel is twice as high as wide.
 	shot := func(p picture, aspect float64) grey.Frame {
 		frame := picture(func(x, y int) float64 { return (p(x, 2*y) + p(x, 2*y+1)) / 2 }).shot()
