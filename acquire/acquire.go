@@ -87,6 +87,7 @@ func (s callbackSink) Take(_ context.Context, frame Frame) error {
 
 // The sources log these themselves.
 
-func (callbackSink) Dropped()       {}
-func (callbackSink) Damaged()       {}
-func (callbackSink) SetOnline(bool) {}
+func (callbackSink) Dropped()                 {}
+func (callbackSink) Damaged(framesource.Loss) {}
+func (callbackSink) Missed(framesource.Loss)  {}
+func (callbackSink) SetOnline(bool)           {}

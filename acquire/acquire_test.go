@@ -25,7 +25,7 @@ func TestRunEndsWithARecordingOrAtTheFirstErrorOfTake(t *testing.T) {
 	if files = slices.Compact(files); err != nil || files[0] != "a.tif" || files[len(files)-1] != "c.pgm" || log.Count("b.pgm") != 1 {
 		t.Errorf("%v after %q, with the log\n%s", err, files, log)
 	}
-	if err := Run(t.Context(), Folder(dir, FileOptions{}), log.Logger(), func(Frame) error { return enough }); err != enough {
+	if err := Run(t.Context(), Folder(dir, FolderOptions{}), log.Logger(), func(Frame) error { return enough }); err != enough {
 		t.Errorf("a folder ends with %v", err)
 	}
 }

@@ -24,15 +24,23 @@ func (o FileOptions) codec() codec.Options {
 	return codec.Options{Channel: o.Channel, MRCRows: o.MRCRows, HideNames: o.HideNames}
 }
 
+// FolderOptions say how a folder is watched.
+type FolderOptions struct {
+	FileOptions
+	// LiveFirst puts files that arrive ahead of those that were already waiting.
+	LiveFirst bool
+}
+
 // Folder returns the source that yields each frame of each file in a folder and its subfolders:
 // first those that are there, and then each new file once it is complete.
-func Folder(path string, options FileOptions) Source {
+func Folder(path string, options FolderOptions) Source {
 	return framesource.New(framesource.Spec{
 		Folder: path, Waits: true, Files: options.codec(),
 		Probe: func() error { return driver.CheckReadable(path, true) },
 		Open: func(s framesource.Setup) framesource.Runner {
 			return files.NewFolder(files.FolderOptions{
 				Root: path, Files: options.codec(), StateDir: s.StateDir, Progress: progress.Open(s.ProgressDir, s.Spool, s.Log),
+				LiveFirst: options.LiveFirst,
 			}, s.Log)
 		},
 	})

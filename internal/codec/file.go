@@ -7,6 +7,7 @@ package codec
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"syscall"
@@ -39,7 +40,7 @@ type Page struct {
 
 // File is an open image file. It is not safe for concurrent use.
 type File struct {
-	file     *os.File
+	file     readerAtCloser
 	decoder  raster.Decoder
 	sidecar  sidecar
 	pages    int
@@ -50,10 +51,10 @@ type File struct {
 
 // Open opens a regular file and recognises its format by content. Bytes that
 // are appended to the file afterwards are not seen. Transparency is ignored.
-func Open(path string) (*File, error) { return open(path, raster.Request{}) }
+func Open(path string) (*File, error) { return open(path, nil, raster.Request{}) }
 
-func open(path string, request raster.Request) (*File, error) {
-	file, size, err := openRegular(path)
+func open(path string, content *io.SectionReader, request raster.Request) (*File, error) {
+	file, size, err := openContent(path, content)
 	if err != nil {
 		return nil, err
 	}
@@ -67,6 +68,23 @@ func open(path string, request raster.Request) (*File, error) {
 		f.sidecar.imagePath = path
 	}
 	return f, nil
+}
+
+type readerAtCloser interface {
+	io.ReaderAt
+	io.Closer
+}
+
+// borrowed is content that its owner closes.
+type borrowed struct{ io.ReaderAt }
+
+func (borrowed) Close() error { return nil }
+
+func openContent(path string, content *io.SectionReader) (readerAtCloser, int64, error) {
+	if content != nil {
+		return borrowed{content}, content.Size(), nil
+	}
+	return openRegular(path)
 }
 
 func openRegular(path string) (*os.File, int64, error) {

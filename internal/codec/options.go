@@ -17,6 +17,8 @@ type Options struct {
 	Channel int
 	// MRCRows is one of RowOrders, or empty for the first.
 	MRCRows string
+	// Content, unless nil, is read in place of the file, whose path then only leads to its sidecar.
+	Content *io.SectionReader
 	// HideNames makes Name, Scrub and List give pseudonyms in place of the names of files.
 	HideNames bool
 }
@@ -52,7 +54,7 @@ func (o Options) EachPageOrPreview(path string, visit func(Page) error) error {
 	if err := CheckRowOrder(cmp.Or(o.MRCRows, RowOrders[0])); err != nil {
 		return err
 	}
-	file, err := open(path, raster.Request{Channel: o.Channel, Masked: true, MRCRows: raster.RowOrder(o.MRCRows)})
+	file, err := open(path, o.Content, raster.Request{Channel: o.Channel, Masked: true, MRCRows: raster.RowOrder(o.MRCRows)})
 	if err != nil {
 		return err
 	}

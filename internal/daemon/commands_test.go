@@ -10,6 +10,7 @@ import (
 	"sync"
 	"testing"
 
+	"isograin/internal/framesource"
 	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
 )
@@ -94,7 +95,7 @@ func TestEachLiveFrameIsCountedOnce(t *testing.T) {
 	r.order("resume", "{}")
 	for range 3 {
 		w.Dropped()
-		w.Damaged()
+		w.Damaged(framesource.Loss{})
 	}
 	if w.Take(t.Context(), liveFrame(strings.NewReader("cut short"))) == nil {
 		t.Error("a short frame gave no error")

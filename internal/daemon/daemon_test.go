@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 	"unicode/utf8"
 
 	"github.com/oklog/ulid/v2"
@@ -173,22 +174,23 @@ func TestWorkerWorksAgainAfterADecoderPanics(t *testing.T) {
 	}
 }
 
-func TestAFolderWithABadFileHasAProblemUntilItsNextResult(t *testing.T) {
+func TestAFolderWithABadFileNamesItForAMinuteAndUntilItsNextResult(t *testing.T) {
 	dir := t.TempDir()
 	testkit.WriteFile(t, dir, "cut.pgm", testkit.PGM(1)[:900])
 	r := newRig(t, pathSource("in", "folder", dir))
 	testkit.Go(t, r.daemon.Run)
 	health := func() payload.SourceHealth { return r.daemon.health().Sources[0] }
-	testkit.Eventually(t, "the problem", func() bool {
-		return strings.Contains(health().Problem, "none of the files can be read: the file is truncated")
-	})
+	testkit.Eventually(t, "the problem", func() bool { return strings.Contains(health().Problem, "cut.pgm could not be analysed: ") })
+	later := time.Now().Add(2 * lossShownFor)
+	if r.daemon.workers[0].health(later).Problem == "" {
+		t.Error("the problem went without a result")
+	}
 	testkit.WriteFile(t, dir, "good.pgm", testkit.PGM(2))
 	testkit.Eventually(t, "the result", func() bool { return health().Results == 1 })
-	if got := health(); got.Problem != "" || got.DamagedFrames != 1 {
+	if got := health(); got.Problem == "" || got.DamagedFrames != 1 {
 		t.Errorf("%+v", got)
 	}
-	testkit.WriteFile(t, dir, "later.pgm", testkit.PGM(3)[:900])
-	testkit.Eventually(t, "the next problem", func() bool { return strings.Contains(health().Problem, "could not be analysed") })
+	testkit.Eventually(t, "its end", func() bool { return r.daemon.workers[0].health(later).Problem == "" })
 }
 
 func TestAFolderHasAProblemWhilePartOfItCannotBeRead(t *testing.T) {

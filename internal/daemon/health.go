@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
 
@@ -40,8 +41,8 @@ func (w *worker) health(now time.Time) payload.SourceHealth {
 	if troubled := w.troubled.Load(); problem == "" && troubled != nil {
 		problem = (*troubled).Problem()
 	}
-	if problem == "" && w.failing.Load() {
-		problem = "a file could not be analysed, and none has been since; the log says why"
+	if loss := w.loss.problem(now); loss != "" {
+		problem = strings.TrimPrefix(problem+"; "+loss, "; ")
 	}
 	health := payload.SourceHealth{
 		Name: w.source.Name, Online: w.online.Load(), Finished: w.monitor.Finished(), Paused: w.pause.isOn(),

@@ -48,9 +48,8 @@ type worker struct {
 	// The current frame was taken at frameTime, and its processing began later.
 	frameTime, began time.Time
 
-	online atomic.Bool
-	// failing says that a folder's latest file was bad. No alert would tell, as a folder may be quiet.
-	failing    atomic.Bool
+	online     atomic.Bool
+	loss       latestLoss
 	troubled   atomic.Pointer[framesource.Troubled]
 	pause      pause
 	pace       pace
@@ -138,7 +137,7 @@ func (w *worker) Take(ctx context.Context, frame framesource.Frame) error {
 		return err
 	}
 	counter = &w.results
-	w.failing.Store(false)
+	w.loss.noteResult()
 	return nil
 }
 
@@ -178,9 +177,16 @@ func (w *worker) Dropped() {
 	})
 }
 
-func (w *worker) Damaged() {
-	w.failing.Store(w.spec.Folder != "")
+func (w *worker) Damaged(loss framesource.Loss) {
+	if loss.File != "" {
+		w.loss.note(result.Printable(loss.File + " could not be analysed: " + loss.Cause.Error()))
+	}
 	w.damaged.Add(1)
+}
+
+func (w *worker) Missed(loss framesource.Loss) {
+	w.loss.note(result.Printable(loss.File + " was not analysed: " + loss.Cause.Error()))
+	w.dropped.Add(1)
 }
 
 func (w *worker) SetOnline(online bool) {

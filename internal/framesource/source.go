@@ -39,6 +39,13 @@ func FromPage(page codec.Page, seq uint64, name, path string) Frame {
 	}
 }
 
+// Loss says why a frame gave no result. Both fields may be shown, as they honour hide_names.
+type Loss struct {
+	// File is as in Frame, and so is empty for a live frame.
+	File  string
+	Cause error
+}
+
 // Sink is where one source's frames go.
 type Sink interface {
 	// Take reads all of the frame's pixels, which are valid only until it returns.
@@ -48,7 +55,9 @@ type Sink interface {
 	Dropped()
 	// Damaged counts a live frame that arrived broken, a file that cannot be read to its end, or a page
 	// that Take refused: only the source knows whether it will try a file again. It may be called during Take.
-	Damaged()
+	Damaged(Loss)
+	// Missed counts a file that was removed or replaced before its turn.
+	Missed(Loss)
 	// SetOnline is told whenever the source starts or stops working.
 	SetOnline(online bool)
 }

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/fsnotify/fsnotify"
+	"golang.org/x/sys/unix"
+	"golang.org/x/time/rate"
 
 	"isograin/acquire/internal/progress"
 	"isograin/internal/codec"
@@ -28,6 +30,8 @@ type FolderOptions struct {
 	Progress *progress.Journal
 	// StateDir is passed over if it lies within Root, or the daemon would analyse the frames that it saves.
 	StateDir string
+	// LiveFirst puts the files that arrive or change ahead of those that were already waiting.
+	LiveFirst bool
 }
 
 // Folder is the source that yields each page of each file in a folder tree once.
@@ -45,6 +49,16 @@ type Folder struct {
 	journal *progress.Journal
 	// files has an entry for each file present, and pending those with work to do.
 	files, pending map[string]*trackedFile
+	// backlog has the files whose time has come, with the next one last. They are no longer pending.
+	backlog   []string
+	liveFirst bool
+	// turnovers has an entry for each name under which a file lately came or went.
+	turnovers map[string]*turnover
+	missed    int
+	missedLog *rate.Limiter
+	lastImage string
+	// watchedSince is in nanoseconds since 1970.
+	watchedSince int64
 	// scanned identifies the folder in which files were found.
 	scanned    fs.FileInfo
 	scanFault  string
@@ -56,15 +70,16 @@ type Folder struct {
 	firstScan time.Time
 	pruned    bool
 
-	nextScan, earliestScan, nextVisit time.Time
+	nextScan, earliestScan, nextVisit, nextReport time.Time
 }
 
 // NewFolder returns a source that watches a folder.
 func NewFolder(o FolderOptions, log *slog.Logger) *Folder {
 	f := &Folder{
-		root: o.Root, log: log, timing: defaultTiming, watch: fsnotify.NewWatcher,
+		root: o.Root, log: log, timing: defaultTiming, watch: newBufferedWatcher,
 		feed: pageFeed{root: o.Root, files: o.Files, log: log}, journal: o.Progress,
-		files: map[string]*trackedFile{}, pending: map[string]*trackedFile{},
+		files: map[string]*trackedFile{}, pending: map[string]*trackedFile{}, liveFirst: o.LiveFirst,
+		turnovers: map[string]*turnover{}, missedLog: rate.NewLimiter(rate.Every(missedLogInterval), missedLogBurst),
 	}
 	if within, err := filepath.Rel(o.Root, o.StateDir); err == nil && filepath.IsLocal(within) && within != "." {
 		f.excluded = o.StateDir + string(filepath.Separator)
@@ -94,6 +109,7 @@ func (f *Folder) Run(ctx context.Context, sink framesource.Sink, online func()) 
 	}
 	// The first scan of a large share takes long enough for the source to be taken for dead.
 	online()
+	f.watchedSince = time.Now().UnixNano()
 	watcher := newTreeWatcher(f.watch, f.log)
 	defer watcher.close()
 	defer f.journal.Release()
@@ -108,6 +124,12 @@ func (f *Folder) Run(ctx context.Context, sink framesource.Sink, online func()) 
 		if len(f.pending) > 0 {
 			next = earlier(next, f.nextVisit)
 		}
+		if len(f.turnovers) > 0 {
+			next = earlier(next, f.nextReport)
+		}
+		if len(f.backlog) > 0 {
+			next = time.Now()
+		}
 		wake.Reset(time.Until(next))
 		select {
 		case <-ctx.Done():
@@ -117,12 +139,15 @@ func (f *Folder) Run(ctx context.Context, sink framesource.Sink, online func()) 
 		case <-watcher.errors:
 			f.scanSoon() // events were lost
 		case now := <-wake.C:
+			if caughtUp := f.handleQueued(watcher); caughtUp {
+				f.reportMissed(sink)
+			}
 			if !now.Before(f.nextScan) {
 				if err := f.scan(watcher); err != nil {
 					return err
 				}
 			}
-			f.visitDue(ctx, sink)
+			f.visitNext(ctx, sink)
 		}
 	}
 }
@@ -135,19 +160,67 @@ func (f *Folder) statRoot() (fs.FileInfo, error) {
 	return info, err
 }
 
-// notice schedules a file that is new or has changed, and reports whether it did.
-func (f *Folder) notice(path string, info fs.FileInfo, now time.Time) bool {
+// notice schedules a file that is new or has changed.
+func (f *Folder) notice(path string, info fs.FileInfo, now time.Time) {
 	file, version := f.files[path], versionOf(info)
+	if file != nil && file.version == version {
+		return
+	}
 	if file == nil {
 		file = f.recall(path, version)
 		f.files[path] = file
 	}
-	if file.version == version {
+	if f.update(path, file, info, identityOf(unix.AT_FDCWD, path, info), now) {
+		f.scheduleChanged(path, file, now)
+	}
+}
+
+// update notes a file's present state, and reports whether that is new.
+func (f *Folder) update(path string, file *trackedFile, info fs.FileInfo, id identity, now time.Time) bool {
+	version, isFirst := versionOf(info), file.identity == identity{}
+	replaced := !isFirst && file.identity != id
+	if replaced {
+		f.noteLeaving(path, file)
+		file.history, file.wasRead = rewriteHistory{}, false
+	}
+	// No event announces a file that is older than the watch.
+	if replaced || isFirst && (!f.firstScan.IsZero() || version.Changed >= f.watchedSince) {
+		f.turnoverOf(path).unseen--
+	}
+	if file.identity = id; file.version == version && !replaced {
 		return false
 	}
-	file.version, file.changed = version, now
-	f.schedule(path, file, now.Add(f.timing.settle))
+	if file.age = 0; isFirst {
+		// The wall clock can jump, so it is asked only about the files that were there at the start.
+		arrived := version.Changed
+		if f.firstScan.IsZero() {
+			arrived = now.UnixNano()
+		}
+		file.age = max(0, time.Duration(arrived-version.Modified))
+	}
+	if isFirst || now.Sub(file.changed) >= f.timing.unsure {
+		file.stirred = now
+	}
+	if t := f.turnovers[path]; isFirst && t != nil && t.unread > 0 {
+		// Its writer deletes it and makes it anew, faster than it settles.
+		file.stirred, replaced = now.Add(-f.timing.restless), true
+	}
+	file.served = file.served && !replaced && file.version.Size == version.Size
+	file.replaced = replaced || file.replaced && !file.wasRead
+	file.version, file.changed, file.polled = version, now, false
 	return true
+}
+
+// scheduleChanged gives a file time to settle, unless it never does or came whole by being renamed.
+func (f *Folder) scheduleChanged(path string, file *trackedFile, now time.Time) {
+	due := now.Add(f.timing.settle)
+	if file.replaced {
+		due = now.Add(f.timing.settle / 20)
+	}
+	if (file.replaced || f.isRestless(file)) && f.pending[path] != nil {
+		due = earlier(due, file.due)
+	}
+	f.schedule(path, file, due)
 }
 
 func (f *Folder) schedule(path string, file *trackedFile, due time.Time) {
@@ -159,34 +232,48 @@ func (f *Folder) schedule(path string, file *trackedFile, due time.Time) {
 }
 
 func (f *Folder) forget(path string) {
+	f.noteLeaving(path, f.files[path])
 	delete(f.files, path)
 	delete(f.pending, path)
 	f.journal.Delete(f.key(path))
 }
 
-// visitDue works on the files whose time has come, in natural order.
-func (f *Folder) visitDue(ctx context.Context, sink framesource.Sink) {
-	now := time.Now()
-	var due []string
+// visitNext gives one file its turn.
+func (f *Folder) visitNext(ctx context.Context, sink framesource.Sink) {
+	if len(f.backlog) == 0 || f.liveFirst && len(f.pending) > 0 && !f.nextVisit.After(time.Now()) {
+		f.queueDue()
+	}
+	if len(f.backlog) == 0 {
+		return
+	}
+	path := f.backlog[len(f.backlog)-1]
+	if f.backlog = f.backlog[:len(f.backlog)-1]; len(f.backlog) == 0 {
+		f.backlog = nil
+	}
+	if file := f.files[path]; file != nil && file.queued {
+		file.queued = false
+		delete(f.pending, path)
+		if again := f.visit(ctx, sink, path, file); again > 0 {
+			f.schedule(path, file, time.Now().Add(again))
+		}
+	}
+}
+
+// queueDue puts the files whose time has come ahead of the backlog, in natural order.
+func (f *Folder) queueDue() {
+	now, known := time.Now(), len(f.backlog)
 	f.nextVisit = f.nextScan
 	for path, file := range f.pending {
 		if file.due.After(now) {
 			f.nextVisit = earlier(f.nextVisit, file.due)
-		} else {
-			due = append(due, path)
+			continue
 		}
-	}
-	slices.SortFunc(due, codec.Compare)
-	for _, path := range due {
-		if ctx.Err() != nil {
-			return
-		}
-		file := f.pending[path]
 		delete(f.pending, path)
-		if again := f.visit(ctx, sink, path, file, now); again > 0 {
-			f.schedule(path, file, now.Add(again))
+		if !file.queued {
+			file.queued, f.backlog = true, append(f.backlog, path)
 		}
 	}
+	slices.SortFunc(f.backlog[known:], func(a, b string) int { return codec.Compare(b, a) })
 	if len(f.pending) == 0 {
 		f.pending = map[string]*trackedFile{} // an emptied map keeps its size
 	}

@@ -20,8 +20,9 @@ func (f *Folder) recall(path string, found progress.Version) *trackedFile {
 	}
 	file := &trackedFile{done: done, recalled: true}
 	if done.Complete && done.Version == found {
-		file.version, file.recalled = found, false
+		file.version, file.recalled, file.served = found, false, true
 	}
+	file.wasRead = true
 	return file
 }
 

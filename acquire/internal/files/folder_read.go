@@ -3,7 +3,7 @@ package files
 import (
 	"context"
 	"errors"
-	"os"
+	"time"
 
 	"isograin/acquire/internal/progress"
 	"isograin/internal/codec"
@@ -11,13 +11,15 @@ import (
 )
 
 var (
-	errChanged  = errors.New("the file changed while it was read")
-	errReplaced = errors.New("the file has new content")
+	errChanged    = errors.New("the file changed while it was read")
+	errUnsettled  = errors.New("the file has only just changed")
+	errUnfinished = errors.New("the file is still being written")
+	errReplaced   = errors.New("the file has new content")
 )
 
 // countPages returns how many pages can be reached so far.
-func (f *Folder) countPages(path string) (pages int) {
-	f.feed.eachPage(path, func(codec.Page) error {
+func (f *Folder) countPages(opened *openedFile) (pages int) {
+	f.feed.eachPage(opened.Name(), opened.content, func(codec.Page) error {
 		pages++
 		return nil
 	})
@@ -26,30 +28,25 @@ func (f *Folder) countPages(path string) (pages int) {
 
 // read yields the file's new pages among its first maxPages: those that were
 // appended, or all of them if its content was replaced.
-func (f *Folder) read(ctx context.Context, sink framesource.Sink, path string, file *trackedFile, maxPages int) error {
+func (f *Folder) read(ctx context.Context, sink framesource.Sink, opened *openedFile, file *trackedFile, maxPages int) error {
 	if maxPages <= 0 {
 		return nil
 	}
-	err := f.readAfterDone(ctx, sink, path, file, maxPages)
+	err := f.readAfterDone(ctx, sink, opened, file, maxPages)
 	if err == errReplaced {
 		file.done, file.refused, file.loggedFault = progress.File{}, false, ""
-		f.journal.Delete(f.key(path))
-		err = f.readAfterDone(ctx, sink, path, file, maxPages)
+		f.journal.Delete(f.key(opened.Name()))
+		err = f.readAfterDone(ctx, sink, opened, file, maxPages)
 	}
 	return err
 }
 
-func (f *Folder) readAfterDone(ctx context.Context, sink framesource.Sink, path string, file *trackedFile, maxPages int) error {
-	// A file that was deleted meanwhile is still whole for those who have it open.
-	confirm := func() error {
-		if info, err := os.Stat(path); err == nil && versionOf(info) != file.version {
-			return errChanged
-		}
-		return nil
-	}
-	earlier := newPageCheck(file)
-	seen := 0
-	err := f.feed.eachPage(path, func(page codec.Page) error {
+func (f *Folder) readAfterDone(ctx context.Context, sink framesource.Sink, opened *openedFile, file *trackedFile, maxPages int) error {
+	path, earlier, seen := opened.Name(), newPageCheck(file), 0
+	again := rereader{ctx: ctx, feed: f.feed, file: opened}
+	defer again.close()
+	confirm := func(checksum uint32) error { return again.confirm(seen, checksum) }
+	err := f.feed.eachPage(path, opened.content, func(page codec.Page) error {
 		if seen++; seen > maxPages {
 			return errStop
 		}
@@ -71,10 +68,15 @@ func (f *Folder) readAfterDone(ctx context.Context, sink framesource.Sink, path 
 		}
 		if err == nil {
 			file.done.AddPage(file.version, checksum)
+			file.wasRead, file.overwrittenSince, f.lastImage = true, time.Time{}, path
 			f.remember(path, file)
 		}
 		return err
 	})
+	// What looks like damage may be a writer's doing.
+	if err != nil && err != errReplaced && opened.changed() {
+		return errChanged
+	}
 	if err != nil || seen > maxPages {
 		return err
 	}

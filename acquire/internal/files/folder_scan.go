@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/fsnotify/fsnotify"
+	"golang.org/x/sys/unix"
 
 	"isograin/internal/codec"
 )
@@ -66,10 +67,26 @@ func (f *Folder) scanSoon() {
 	f.nextScan = earlier(f.nextScan, f.earliestScan)
 }
 
+// handleQueued handles the events that are waiting, and reports whether that was all of them.
+func (f *Folder) handleQueued(watcher *treeWatcher) bool {
+	for range queuedEvents {
+		select {
+		case event := <-watcher.events:
+			f.handle(event, watcher, time.Now())
+		default:
+			return true
+		}
+	}
+	return false
+}
+
 func (f *Folder) handle(event fsnotify.Event, watcher *treeWatcher, now time.Time) {
 	path := filepath.Clean(event.Name)
 	info, err := os.Lstat(path)
 	file := f.files[path]
+	if event.Has(fsnotify.Create) && !f.isExcluded(path) && (err != nil || info.Mode().IsRegular()) {
+		f.noteCreation(event, path)
+	}
 	switch {
 	case f.isExcluded(path):
 	case err != nil && file != nil:
@@ -91,26 +108,30 @@ func (f *Folder) handle(event fsnotify.Event, watcher *treeWatcher, now time.Tim
 		f.scanSoon() // the scan knows which links to follow
 	default:
 		// Deleted and made anew is a new file, unless the event is older than what is known.
-		if event.Has(fsnotify.Remove|fsnotify.Rename) && file != nil && file.version != versionOf(info) {
+		if event.Has(fsnotify.Remove|fsnotify.Rename) && file != nil && file.identity != identityOf(unix.AT_FDCWD, path, info) {
 			f.forget(path)
 		}
 		f.notice(path, info, now)
 		if event.Has(fsnotify.Write) {
 			// Time stamps are too coarse to show every write.
-			f.files[path].fault = nil
-			f.schedule(path, f.files[path], now.Add(f.timing.settle))
+			file = f.files[path]
+			file.fault, file.polled = nil, false
+			f.scheduleChanged(path, file, now)
 		}
 	}
 }
 
+// foundByListing is no Create, since a real one may follow and the file must count once.
+const foundByListing fsnotify.Op = 0
+
 // handleContents finds what a new subfolder held before it was watched. In a large tree the next scan is far off.
 // Its files fall due together, and so in natural order.
 func (f *Folder) handleContents(event fsnotify.Event, watcher *treeWatcher, now time.Time) {
-	if !event.Has(fsnotify.Create) {
+	if !event.Has(fsnotify.Create) && event.Op != foundByListing {
 		return
 	}
 	entries, _ := os.ReadDir(event.Name) // the scan reports what cannot be read
 	for _, entry := range entries {
-		f.handle(fsnotify.Event{Name: filepath.Join(event.Name, entry.Name()), Op: fsnotify.Create}, watcher, now)
+		f.handle(fsnotify.Event{Name: filepath.Join(event.Name, entry.Name()), Op: foundByListing}, watcher, now)
 	}
 }

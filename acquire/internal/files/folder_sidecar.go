@@ -34,7 +34,7 @@ func (f *Folder) awaitsSidecar(state codec.SidecarState, file *trackedFile) bool
 	if !f.sidecars.expects(state) || time.Since(time.Unix(0, file.version.Changed)) > f.timing.absent {
 		return false
 	}
-	if time.Since(file.changed) < f.timing.sidecar {
+	if time.Since(file.stirred) < f.timing.sidecar {
 		return true
 	}
 	f.sidecars.inVain++

@@ -44,6 +44,7 @@ func (w *watchedFolder) renew() {
 	const moment = 5 * time.Millisecond
 	w.source.timing = timing{
 		settle: moment, unsure: moment, suspect: moment, abandoned: time.Hour,
+		patched: moment, restless: time.Hour,
 		sidecar: moment, recheck: moment, rescan: 4 * moment, ioRetry: moment, absent: time.Hour,
 	}
 	w.Seqs = nil

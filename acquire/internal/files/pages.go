@@ -28,13 +28,13 @@ type pageReader struct {
 	pixels    io.Reader
 	remaining int64
 	// confirm, if set, can reject the page before its last bytes are passed on.
-	confirm func() error
+	confirm func(checksum uint32) error
 
 	checksum uint32
 	err      error
 }
 
-func newPageReader(ctx context.Context, page codec.Page, confirm func() error) *pageReader {
+func newPageReader(ctx context.Context, page codec.Page, confirm func(uint32) error) *pageReader {
 	size := int64(page.Width) * int64(page.Height) * int64(page.Format.Size())
 	return &pageReader{ctx: ctx, pixels: page.Pixels, remaining: size, confirm: confirm}
 }
@@ -59,7 +59,7 @@ func (r *pageReader) Read(p []byte) (int, error) {
 	case err == io.EOF && r.remaining > 0:
 		r.err = codec.ErrTruncated
 	case r.remaining == 0 && r.confirm != nil:
-		r.err = r.confirm()
+		r.err = r.confirm(r.checksum)
 	}
 	if r.err != nil {
 		// No bytes go with the error, since io.ReadFull would discard it if they sufficed.
@@ -84,17 +84,30 @@ type pageFeed struct {
 }
 
 // eachPage visits a file's chosen pages in order, and its previews as empty pages. A panic is returned as an error,
-// so that the file which caused it is skipped like any other bad one.
-func (f *pageFeed) eachPage(path string, visit func(codec.Page) error) error {
+// so that the file which caused it is skipped like any other bad one. With a nil content, path is opened.
+func (f *pageFeed) eachPage(path string, content *io.SectionReader, visit func(codec.Page) error) error {
+	files := f.files
+	files.Content = content
 	return retry.Contain(f.log, func() error {
-		if err := f.files.EachPageOrPreview(path, visit); err != errStop {
+		if err := files.EachPageOrPreview(path, visit); err != errStop {
 			return err
 		}
 		return nil
 	})
 }
 
-// The sources name a file in the log only through these two, which honour hide_names.
+// The sources name a file only through these, which honour hide_names.
+
+func (f *pageFeed) name(path string) string {
+	if name, err := filepath.Rel(f.root, path); err == nil && !f.files.HideNames {
+		return name
+	}
+	return f.files.Name(path)
+}
+
+func (f *pageFeed) loss(path string, cause error) framesource.Loss {
+	return framesource.Loss{File: f.name(path), Cause: f.files.Scrub(path, cause)}
+}
 
 func (f *pageFeed) logSkipped(path string, fault error) {
 	f.log.Warn(skippedMessage, "file", f.files.Name(path), "error", f.files.Scrub(path, fault).Error())
@@ -104,17 +117,10 @@ func (f *pageFeed) logWaiting(path string) { f.log.Debug(waitingMessage, "file",
 
 // send hands a page to the sink. A page that was read in full but that the sink
 // refused, as when a mask does not fit, gives refusal: later pages may still do.
-func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string, page codec.Page, confirm func() error) (checksum uint32, refusal, err error) {
-	name, err := filepath.Rel(f.root, path)
-	if err != nil {
-		return 0, nil, err
-	}
-	if f.files.HideNames {
-		name = f.files.Name(path)
-	}
+func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string, page codec.Page, confirm func(uint32) error) (checksum uint32, refusal, err error) {
 	pixels := newPageReader(ctx, page, confirm)
 	page.Pixels = pixels
-	frame := framesource.FromPage(page, f.seq, name, path)
+	frame := framesource.FromPage(page, f.seq, f.name(path), path)
 	frame.Time = time.Now()
 	refusal = sink.Take(ctx, frame)
 	if refusal == nil {
@@ -126,7 +132,7 @@ func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string,
 		return 0, nil, err
 	}
 	if refusal != nil {
-		sink.Damaged()
+		sink.Damaged(f.loss(path, refusal))
 	}
 	return checksum, refusal, nil
 }

@@ -58,6 +58,10 @@ func TestHiddenNamesReachNeitherFramesNorLogs(t *testing.T) {
 	w.Log.Await(skippedMessage+`" file=`+w.files.Name(bad), 1)
 	w.Log.Await(w.files.Name(unfinished.Name()), 1)
 	stop()
+	lost := w.LastLoss
+	if lost.File != w.files.Name(bad) {
+		t.Errorf("the loss is %v", lost)
+	}
 
 	w.Seqs = nil
 	for _, path := range []string{good, bad, filepath.Join(w.dir, "Doe 4.tif")} {
@@ -68,7 +72,7 @@ func TestHiddenNamesReachNeitherFramesNorLogs(t *testing.T) {
 	w.Log.Await("no such file", 1)
 	stored, err := os.ReadFile(filepath.Join(w.stateDir, "progress.v1"))
 	testkit.Must(t, err)
-	if strings.Contains(w.Log.String()+string(stored), "Doe") {
+	if strings.Contains(fmt.Sprint(w.Log.String(), string(stored), lost), "Doe") {
 		t.Error("a name got out")
 	}
 }

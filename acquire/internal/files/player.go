@@ -81,7 +81,7 @@ func (p *Player) playRound(ctx context.Context, sink framesource.Sink, online fu
 			return ctx.Err()
 		}
 		if err != nil && !codec.IsStray(path, err) {
-			sink.Damaged()
+			sink.Damaged(p.feed.loss(path, err))
 		}
 		if err := cmp.Or(err, refusal); err != nil {
 			firstFault = cmp.Or(firstFault, p.feed.files.Scrub(path, err))
@@ -102,7 +102,7 @@ func (p *Player) playFile(ctx context.Context, sink framesource.Sink, path strin
 	if err := p.awaitWriter(ctx, path); err != nil {
 		return nil, err
 	}
-	err = p.feed.eachPage(path, func(page codec.Page) error {
+	err = p.feed.eachPage(path, nil, func(page codec.Page) error {
 		if page.Pixels == nil {
 			return nil
 		}
@@ -122,10 +122,20 @@ func (p *Player) playFile(ctx context.Context, sink framesource.Sink, path strin
 
 // awaitWriter waits while a program is known to be writing the file.
 func (p *Player) awaitWriter(ctx context.Context, path string) error {
+	var modified, quietSince time.Time
 	for {
 		probe, err := probeFile(path)
-		if err != nil || probe.writer != writerActive || time.Since(probe.modified) >= p.timing.abandoned {
+		if err != nil || probe.writer != writerActive {
 			return err
+		}
+		// The wall clock can jump, so it is asked only how old the file was at first.
+		if now := time.Now(); modified.IsZero() {
+			quietSince = now.Add(-max(0, now.Sub(probe.modified)))
+		} else if !modified.Equal(probe.modified) {
+			quietSince = now
+		}
+		if modified = probe.modified; time.Since(quietSince) >= p.timing.abandoned {
+			return nil
 		}
 		p.feed.logWaiting(path)
 		if err := retry.Sleep(ctx, p.timing.recheck); err != nil {

@@ -1,11 +1,8 @@
 package files
 
 import (
-	"errors"
 	"io"
-	"os"
 	"slices"
-	"syscall"
 	"time"
 )
 
@@ -23,10 +20,15 @@ type timing struct {
 	unsure time.Duration
 	// suspect is for a closed one that is unreadable or ends in zeros.
 	suspect time.Duration
+	// patched is for one that may have been overwritten only in part.
+	patched time.Duration
 	// abandoned is for one that looks unfinished and may never be finished.
 	abandoned time.Duration
 	// sidecar is for an image whose description may follow in a text file.
 	sidecar time.Duration
+
+	// restless is how long a file must keep changing before it is read without waiting for it to stop.
+	restless time.Duration
 
 	recheck, rescan, ioRetry time.Duration
 	// absent is how long after the start the progress of a missing file is kept, for a share that is mounted late.
@@ -35,6 +37,7 @@ type timing struct {
 
 var defaultTiming = timing{
 	settle: 100 * time.Millisecond, unsure: time.Second, suspect: 2 * time.Second, abandoned: 30 * time.Second,
+	patched: 5 * time.Second, restless: 300 * time.Millisecond,
 	sidecar: 3 * time.Second, recheck: 250 * time.Millisecond, rescan: 2 * time.Second, ioRetry: 10 * time.Second, absent: 10 * time.Minute,
 }
 
@@ -57,19 +60,16 @@ type fileProbe struct {
 }
 
 func probeFile(path string) (fileProbe, error) {
-	// Without O_NONBLOCK, opening a pipe would wait for its writer.
-	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	file, err := openFile(path)
 	if err != nil {
 		return fileProbe{}, err
 	}
 	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return fileProbe{}, err
-	}
-	if !info.Mode().IsRegular() {
-		return fileProbe{}, errors.New("not a regular file")
-	}
+	return file.probe()
+}
+
+func (o *openedFile) probe() (fileProbe, error) {
+	file, info := o.File, o.info
 	probe := fileProbe{writer: findWriter(file), modified: info.ModTime(), hole: hasHole(file, info.Size())}
 	// Reading a hole would put it in the page cache, where it can pass for data.
 	if !probe.hole && info.Size() >= blankTailBytes {
@@ -92,25 +92,39 @@ const (
 	ready
 )
 
-// judge weighs the evidence on a file that has been seen unchanged for quiet.
-func (t timing) judge(probe fileProbe, quiet time.Duration) readiness {
+// conduct is what has been seen of a file's writer.
+type conduct struct {
+	// quiet is how long the file has been seen unchanged, and age how old it was before that.
+	quiet, age time.Duration
+	change     change
+	// restless says that it keeps changing, and replaced that this is by other files taking its name.
+	restless, replaced bool
+}
+
+// judge weighs the evidence on a file.
+func (t timing) judge(probe fileProbe, seen conduct) readiness {
+	quiet := seen.quiet
 	if probe.writer != writerUnknown {
 		// The file is local, so its time stamp comes from this machine's clock.
-		quiet = max(quiet, time.Since(probe.modified))
+		quiet += seen.age
 	}
 	unfilled := probe.hole || probe.blankTail
 	var needed time.Duration
 	switch {
-	case probe.writer == writerActive && unfilled:
+	case probe.writer == writerActive && (unfilled || seen.change == patched && quiet < t.abandoned):
 		return notReady
 	case probe.writer == writerActive && quiet < t.abandoned:
 		return readyButLastPage
 	case probe.hole, probe.writer == writerUnknown && unfilled:
 		needed = t.abandoned
+	case seen.change == patched:
+		needed = t.patched
 	case unfilled:
 		needed = t.suspect
-	case probe.writer == writerUnknown:
+	case probe.writer == writerUnknown && !seen.restless:
 		needed = t.unsure
+	case probe.writer == writerUnknown && seen.change == appended && !seen.replaced && quiet < t.unsure:
+		return readyButLastPage
 	}
 	if quiet < needed {
 		return notReady

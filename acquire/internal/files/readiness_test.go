@@ -6,7 +6,8 @@ import (
 )
 
 func TestJudge(t *testing.T) {
-	now, longAgo := time.Now().Add(time.Hour), time.Unix(1e9, 0) // now leaves a margin for a slow test
+	now := time.Now()
+	longAgo := now.Add(-time.Hour)
 	cases := []struct {
 		name  string
 		probe fileProbe
@@ -27,7 +28,7 @@ func TestJudge(t *testing.T) {
 		{"share, black at the bottom", fileProbe{modified: now, blankTail: true}, 30 * time.Second, ready},
 	}
 	for _, c := range cases {
-		if got := defaultTiming.judge(c.probe, c.quiet); got != c.want {
+		if got := defaultTiming.judge(c.probe, conduct{quiet: c.quiet, age: now.Sub(c.probe.modified)}); got != c.want {
 			t.Errorf("%s: readiness %d, want %d", c.name, got, c.want)
 		}
 	}

@@ -8,6 +8,13 @@ import (
 	"github.com/fsnotify/fsnotify"
 )
 
+// queuedEvents is how many events can be handled between two files.
+const queuedEvents = 1024
+
+func newBufferedWatcher() (*fsnotify.Watcher, error) {
+	return fsnotify.NewBufferedWatcher(queuedEvents)
+}
+
 // treeWatcher gives change events for the folders of a tree, as far as the system
 // allows. Without them its channels stay silent, and the scans still find everything.
 type treeWatcher struct {

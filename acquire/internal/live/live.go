@@ -133,7 +133,7 @@ func (l *Source) capture(ctx context.Context, opened driver.Device, sink frameso
 		if lastDamage = l.accept(capture, sink, filled); lastDamage == nil {
 			watch.progress()
 		} else {
-			sink.Damaged()
+			sink.Damaged(framesource.Loss{Cause: lastDamage})
 			l.damageLog.Do(func() { l.log.Warn("skipping damaged frames", "error", lastDamage.Error()) })
 		}
 	}

@@ -1,6 +1,8 @@
 package live
 
 import (
+	"errors"
+
 	"isograin/internal/driver"
 	"isograin/internal/framesource"
 )
@@ -31,7 +33,7 @@ func (n *numbering) assign(capture driver.Capture, sink framesource.Sink) uint64
 	}
 	missing := sink.Dropped
 	if n.skipped > 0 {
-		missing = sink.Damaged // one stretch of noise may have swallowed several
+		missing = func() { sink.Damaged(framesource.Loss{Cause: errors.New("it never arrived whole")}) } // one stretch of noise may have swallowed several
 	}
 	for i := n.skipped; i < gap; i++ {
 		missing()

@@ -27,6 +27,7 @@ type Recorder struct {
 	Frames                       []string
 	Seqs                         []uint64
 	DroppedFrames, DamagedFrames int
+	LastLoss                     framesource.Loss
 	Online                       bool
 }
 
@@ -56,7 +57,13 @@ func (r *Recorder) Take(_ context.Context, frame framesource.Frame) error {
 
 func (r *Recorder) Dropped() { r.Holds(func() bool { r.DroppedFrames++; return true }) }
 
-func (r *Recorder) Damaged() { r.Holds(func() bool { r.DamagedFrames++; return true }) }
+func (r *Recorder) Damaged(loss framesource.Loss) {
+	r.Holds(func() bool { r.DamagedFrames++; r.LastLoss = loss; return true })
+}
+
+func (r *Recorder) Missed(loss framesource.Loss) {
+	r.Holds(func() bool { r.DroppedFrames++; r.LastLoss = loss; return true })
+}
 
 func (r *Recorder) SetOnline(online bool) { r.Holds(func() bool { r.Online = online; return true }) }
 
