@@ -40,7 +40,7 @@ func Folder(path string, options FolderOptions) Source {
 		Open: func(s framesource.Setup) framesource.Runner {
 			return files.NewFolder(files.FolderOptions{
 				Root: path, Files: options.codec(), StateDir: s.StateDir, Progress: progress.Open(s.ProgressDir, s.Spool, s.Log),
-				LiveFirst: options.LiveFirst,
+				LiveFirst: options.LiveFirst, Crashes: progress.OpenCrashes(s.ProgressDir),
 			}, s.Log)
 		},
 	})
@@ -62,7 +62,7 @@ func Recording(path string, options RecordingOptions) Source {
 		Waits: !options.Loop, FPS: options.FPS, Files: options.codec(),
 		Probe: func() error { return driver.CheckReadable(path, false) },
 		Open: func(s framesource.Setup) framesource.Runner {
-			return files.NewPlayer(path, options.codec(), options.FPS, options.Loop, s.Log)
+			return files.NewPlayer(path, options.codec(), options.FPS, options.Loop, s.Log).Guard(progress.OpenCrashes(s.ProgressDir))
 		},
 	})
 }

@@ -111,7 +111,9 @@ func (w *worker) Resting(since time.Time) bool { return w.lines.Resting(since) }
 func (w *worker) Take(ctx context.Context, frame framesource.Frame) error {
 	// Files can wait, so a pause loses none.
 	if !frame.Live && w.pause.isOn() {
-		if err := w.pause.wait(ctx); err != nil {
+		endWait := framesource.Waiting(ctx)
+		err := w.pause.wait(ctx)
+		if endWait(); err != nil {
 			return err
 		}
 		frame.Time = time.Now()
@@ -164,6 +166,7 @@ func (w *worker) Result(ctx context.Context, record result.Record) error {
 	w.pace.note(w.began, time.Now())
 	w.log.Debug("analysed a frame", "seq", *record.Seq, "file", record.File, "verdict", record.Verdict)
 	record.Device, record.Source, record.Run = w.daemon.config.Device, w.source.Name, w.daemon.run
+	defer framesource.Waiting(ctx)() // the spool may be full
 	return w.daemon.sinks.Result(ctx, record, w.spec.Waits)
 }
 

@@ -41,7 +41,7 @@ func (c *Claim) Take() error {
 	if !c.refusedSince.IsZero() && time.Since(c.refusedSince) > handover {
 		return ErrTaken
 	}
-	if err := os.MkdirAll(c.Dir, 0o700); err != nil {
+	if err := MakeFolder(c.Dir, 0o700); err != nil {
 		return err
 	}
 	folder, err := os.Open(c.Dir)
@@ -49,12 +49,13 @@ func (c *Claim) Take() error {
 		return err
 	}
 	// Any other error comes from a file system that has no locks, which is no reason not to use it.
-	if syscall.Flock(int(folder.Fd()), syscall.LOCK_EX|syscall.LOCK_NB) == syscall.EWOULDBLOCK {
+	if lock(folder) == syscall.EWOULDBLOCK {
 		folder.Close()
 		c.refusedSince = cmp.Or(c.refusedSince, time.Now())
 		return ErrTaken
 	}
 	c.folder, c.refusedSince = folder, time.Time{}
+	SyncNames(filepath.Dir(c.Dir)) // whoever made the folder may not have
 	return nil
 }
 
@@ -66,23 +67,4 @@ func (c *Claim) Release() {
 		c.folder.Close()
 		c.folder = nil
 	}
-}
-
-// Sync flushes a file or a folder to the disk.
-func Sync(path string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	return file.Sync()
-}
-
-// SyncNames flushes the names in a folder, and the folder's own.
-func SyncNames(dir string) error {
-	err := cmp.Or(Sync(dir), Sync(filepath.Dir(dir)))
-	if errors.Is(err, syscall.EINVAL) {
-		return nil // the file system does not sync folders
-	}
-	return err
 }

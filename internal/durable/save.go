@@ -10,6 +10,9 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // Save writes a file under a hidden name and then renames it, so that whoever watches the folder
@@ -22,7 +25,7 @@ func Save(ctx context.Context, path string, encode func(io.Writer) error) error 
 	}
 	defer draft.Discard()
 	written := make(chan error, 1)
-	go func() { written <- cmp.Or(encode(draft), draft.file.Sync()) }()
+	go func() { written <- cmp.Or(encode(draft), SyncFile(draft.file)) }()
 	select {
 	case err = <-written:
 	case <-ctx.Done():
@@ -31,7 +34,12 @@ func Save(ctx context.Context, path string, encode func(io.Writer) error) error 
 	if err != nil {
 		return Failure(path, err)
 	}
-	return draft.Commit()
+	if err := draft.Commit(); err != nil {
+		return err
+	}
+	// Without this a power cut could bring back the older file. The new one is whole even if it fails.
+	SyncNames(filepath.Dir(draft.target))
+	return nil
 }
 
 // draftPrefix begins the names of this process's drafts.
@@ -55,6 +63,7 @@ type Draft struct {
 }
 
 // NewDraft starts a file, which must be discarded in the end, committed or not.
+// It also removes the drafts that killed processes left in the same folder.
 func NewDraft(path string) (*Draft, error) {
 	d := &Draft{path: path, target: path}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
@@ -65,17 +74,30 @@ func NewDraft(path string) (*Draft, error) {
 	}
 	// Not os.CreateTemp, whose files only their owner can read.
 	dir, _ := filepath.Split(d.target)
-	var err error
-	if d.file, err = os.OpenFile(dir+draftPrefix+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
-		return nil, Failure(path, err)
+	sweepNowAndThen(dir)
+	for {
+		var err error
+		if d.file, err = os.OpenFile(dir+draftPrefix+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+			return nil, Failure(path, err)
+		}
+		// Another process may have taken it for abandoned before it was locked.
+		if lock(d.file) != syscall.EWOULDBLOCK {
+			if _, err := os.Lstat(d.file.Name()); !os.IsNotExist(err) {
+				return d, nil
+			}
+		}
+		d.Discard()
 	}
-	return d, nil
 }
 
 func (d *Draft) Write(p []byte) (int, error) { return d.file.Write(p) }
 
 // Commit gives the file its name. It does not sync.
 func (d *Draft) Commit() error {
+	// Closing reports late errors, and a second descriptor keeps the lock until the rename.
+	if locked, err := unix.FcntlInt(d.file.Fd(), unix.F_DUPFD_CLOEXEC, 0); err == nil {
+		defer unix.Close(locked)
+	}
 	if err := d.file.Close(); err != nil {
 		return Failure(d.path, err)
 	}

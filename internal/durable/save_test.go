@@ -45,3 +45,21 @@ func TestALinkIsWrittenThroughAndAFolderIsRefused(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestTheDraftsOfAKilledProcessGoAndThoseOfALivingOneStay(t *testing.T) {
+	dir, name := t.TempDir(), func(letter string) string { return ".isograin-" + strings.Repeat(letter, 34) + ".tmp" }
+	killed, foreign := testkit.WriteFile(t, dir, name("K"), nil), testkit.WriteFile(t, dir, ".isograin-notes.tmp", nil)
+	living, err := NewDraft(filepath.Join(t.TempDir(), "a.tif"))
+	testkit.Must(t, err)
+	defer living.Discard()
+	if !draftName.MatchString(filepath.Base(living.file.Name())) {
+		t.Errorf("%s would never be removed", living.file.Name())
+	}
+	testkit.Must(t, os.Rename(living.file.Name(), filepath.Join(dir, name("L"))))
+	testkit.Must(t, Save(t.Context(), filepath.Join(dir, "b.tif"), func(io.Writer) error { return nil }))
+	for path, want := range map[string]bool{killed: false, foreign: true, filepath.Join(dir, name("L")): true} {
+		if _, err := os.Stat(path); (err == nil) != want {
+			t.Errorf("%s: %v", path, err)
+		}
+	}
+}

@@ -28,6 +28,8 @@ type FolderOptions struct {
 	Files codec.Options
 	// Progress has what earlier runs did, and is told of each page that the sink has taken.
 	Progress *progress.Journal
+	// Crashes may be nil.
+	Crashes *progress.Crashes
 	// StateDir is passed over if it lies within Root, or the daemon would analyse the frames that it saves.
 	StateDir string
 	// LiveFirst puts the files that arrive or change ahead of those that were already waiting.
@@ -77,7 +79,7 @@ type Folder struct {
 func NewFolder(o FolderOptions, log *slog.Logger) *Folder {
 	f := &Folder{
 		root: o.Root, log: log, timing: defaultTiming, watch: newBufferedWatcher,
-		feed: pageFeed{root: o.Root, files: o.Files, log: log}, journal: o.Progress,
+		feed: pageFeed{root: o.Root, files: o.Files, log: log, crashes: o.Crashes}, journal: o.Progress,
 		files: map[string]*trackedFile{}, pending: map[string]*trackedFile{}, liveFirst: o.LiveFirst,
 		turnovers: map[string]*turnover{}, missedLog: rate.NewLimiter(rate.Every(missedLogInterval), missedLogBurst),
 	}
@@ -133,6 +135,7 @@ func (f *Folder) Run(ctx context.Context, sink framesource.Sink, online func()) 
 		wake.Reset(time.Until(next))
 		select {
 		case <-ctx.Done():
+			f.feed.crashes.Close()
 			return ctx.Err()
 		case event := <-watcher.events:
 			f.handle(event, watcher, time.Now())

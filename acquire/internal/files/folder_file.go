@@ -121,6 +121,7 @@ func (f *Folder) readIfReady(ctx context.Context, sink framesource.Sink, opened 
 		seen.change = appended
 	}
 	file.overwriting = history.latest != appended
+	guard := func(read func() error) error { return f.feed.crashes.While(f.key(opened.Name()), file.version, read) }
 	switch f.timing.judge(probe, seen) {
 	case ready:
 		if seen.restless && seen.change == overwritten {
@@ -129,12 +130,12 @@ func (f *Folder) readIfReady(ctx context.Context, sink framesource.Sink, opened 
 			}
 		}
 		file.history.settle()
-		return f.read(ctx, sink, opened, file, math.MaxInt)
+		return guard(func() error { return f.read(ctx, sink, opened, file, math.MaxInt) })
 	case readyButLastPage:
 		if file.partlyRead != file.version {
 			file.partlyRead = file.version
 			// Whatever goes wrong here is met again, and reported, in the final read.
-			f.read(ctx, sink, opened, file, f.countPages(opened)-1)
+			guard(func() error { return f.read(ctx, sink, opened, file, f.countPages(opened)-1) })
 		}
 	}
 	f.feed.logWaiting(opened.Name())
@@ -186,21 +187,26 @@ func isSystemError(err error) bool {
 	return is
 }
 
-// noteUnreadable finds out whether the folder has files, and none of them can be read.
+// noteUnreadable finds out whether a file is set aside, or the folder has files and none of them can be read.
 func (f *Folder) noteUnreadable() {
-	var first string
+	var firstBad, firstSetAside string
+	anyRead := false
 	for path, file := range f.files {
-		if file.done.Pages > 0 {
-			f.unreadable.Store(nil)
-			return
+		anyRead = anyRead || file.done.Pages > 0
+		first := &firstBad
+		if file.fault == progress.ErrSetAside {
+			first = &firstSetAside
 		}
-		if file.fault != nil && file.loggedFault != "" && (first == "" || codec.Compare(path, first) < 0) {
-			first = path
+		if file.fault != nil && file.loggedFault != "" && (*first == "" || codec.Compare(path, *first) < 0) {
+			*first = path
 		}
 	}
-	if first == "" {
+	switch {
+	case firstSetAside != "":
+		f.unreadable.Store(f.feed.setAside(firstSetAside))
+	case firstBad != "" && !anyRead:
+		f.unreadable.Store(nothingReadable(f.feed.files.Scrub(firstBad, f.files[firstBad].fault)))
+	default:
 		f.unreadable.Store(nil)
-		return
 	}
-	f.unreadable.Store(nothingReadable(f.feed.files.Scrub(first, f.files[first].fault)))
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 	"log/slog"
@@ -11,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"isograin/acquire/internal/progress"
 	"isograin/internal/codec"
 	"isograin/internal/framesource"
 	"isograin/internal/retry"
@@ -77,10 +79,11 @@ func (r *pageReader) finish() (uint32, error) {
 // pageFeed reads, names and numbers the pages that a file or folder source hands to its sink.
 type pageFeed struct {
 	// root is the folder that the files' names are relative to.
-	root  string
-	files codec.Options
-	log   *slog.Logger
-	seq   uint64
+	root    string
+	files   codec.Options
+	log     *slog.Logger
+	seq     uint64
+	crashes *progress.Crashes
 }
 
 // eachPage visits a file's chosen pages in order, and its previews as empty pages. A panic is returned as an error,
@@ -122,7 +125,8 @@ func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string,
 	page.Pixels = pixels
 	frame := framesource.FromPage(page, f.seq, f.name(path), path)
 	frame.Time = time.Now()
-	refusal = sink.Take(ctx, frame)
+	f.crashes.AtPage(page.Index)
+	refusal = sink.Take(framesource.OnWaiting(ctx, f.crashes.Waiting), frame)
 	if refusal == nil {
 		f.seq++
 	} else if ctx.Err() != nil {
@@ -137,8 +141,12 @@ func (f *pageFeed) send(ctx context.Context, sink framesource.Sink, path string,
 	return checksum, refusal, nil
 }
 
-// unreadable holds a source's problem while none of its files can be read.
+// unreadable holds a source's problem while none of its files can be read, or one is set aside.
 type unreadable struct{ atomic.Pointer[string] }
+
+func (f *pageFeed) setAside(path string) *string {
+	return new(fmt.Sprintf("%s: %v", f.name(path), progress.ErrSetAside))
+}
 
 func nothingReadable(firstCause error) *string {
 	return new("none of the files can be read: " + firstCause.Error())

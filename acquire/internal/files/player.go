@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"isograin/acquire/internal/progress"
 	"isograin/internal/codec"
 	"isograin/internal/framesource"
 	"isograin/internal/retry"
@@ -24,8 +25,8 @@ type Player struct {
 	feed      pageFeed
 	nextFrame time.Time
 	// faults holds what was wrong in the last round, so that a loop logs it once.
-	faults     map[string]string
-	unreadable unreadable
+	faults               map[string]string
+	unreadable, setAside unreadable
 }
 
 // NewPlayer returns a source that plays path at fps, or at full speed if that is 0.
@@ -37,14 +38,23 @@ func NewPlayer(path string, files codec.Options, fps float64, loop bool, log *sl
 	return p
 }
 
+// Guard makes the player skip the files that keep ending the process.
+func (p *Player) Guard(crashes *progress.Crashes) *Player {
+	p.feed.crashes = crashes
+	return p
+}
+
 // Problem implements framesource.Troubled.
-func (p *Player) Problem() string { return p.unreadable.problem() }
+func (p *Player) Problem() string { return cmp.Or(p.setAside.problem(), p.unreadable.problem()) }
 
 // Run implements framesource.Runner. It fails only in a round that yields nothing, so that a
 // retry repeats no frame.
 func (p *Player) Run(ctx context.Context, sink framesource.Sink, online func()) error {
 	for {
 		if err := p.playRound(ctx, sink, online); err != nil || !p.loop {
+			if err == nil || ctx.Err() != nil {
+				p.feed.crashes.Close()
+			}
 			return p.feed.files.Scrub(p.path, err)
 		}
 	}
@@ -75,10 +85,15 @@ func (p *Player) playRound(ctx context.Context, sink framesource.Sink, online fu
 	}
 	first := p.feed.seq
 	var firstFault error
+	var setAside *string
 	for _, path := range paths {
 		refusal, err := p.playFile(ctx, sink, path, online)
 		if ctx.Err() != nil {
 			return ctx.Err()
+		}
+		if err == progress.ErrSetAside && setAside == nil {
+			setAside = p.feed.setAside(path)
+			p.setAside.Store(setAside)
 		}
 		if err != nil && !codec.IsStray(path, err) {
 			sink.Damaged(p.feed.loss(path, err))
@@ -89,6 +104,7 @@ func (p *Player) playRound(ctx context.Context, sink framesource.Sink, online fu
 		}
 	}
 	p.faults = faults
+	p.setAside.Store(setAside)
 	if p.feed.seq == first {
 		if firstFault != nil {
 			p.unreadable.Store(nothingReadable(firstFault))
@@ -102,7 +118,11 @@ func (p *Player) playFile(ctx context.Context, sink framesource.Sink, path strin
 	if err := p.awaitWriter(ctx, path); err != nil {
 		return nil, err
 	}
-	err = p.feed.eachPage(path, nil, func(page codec.Page) error {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	play := func(page codec.Page) error {
 		if page.Pixels == nil {
 			return nil
 		}
@@ -116,6 +136,9 @@ func (p *Player) playFile(ctx context.Context, sink framesource.Sink, path strin
 		}
 		firstRefusal = cmp.Or(firstRefusal, refusal)
 		return err
+	}
+	err = p.feed.crashes.While(progress.KeyOf(path, p.feed.files.Channel), versionOf(info), func() error {
+		return p.feed.eachPage(path, nil, play)
 	})
 	return firstRefusal, err
 }
@@ -151,5 +174,6 @@ func (p *Player) pace(ctx context.Context) error {
 	}
 	wait := time.Until(p.nextFrame)
 	p.nextFrame = p.nextFrame.Add(p.period)
+	defer p.feed.crashes.Waiting()()
 	return retry.Sleep(ctx, wait)
 }

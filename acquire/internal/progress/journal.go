@@ -41,9 +41,13 @@ type Journal struct {
 
 // Open reads the journal in dir. With an empty dir nothing is stored, and spool is not used.
 func Open(dir string, spool framesource.Spool, log *slog.Logger) *Journal {
-	// Without an ID, as on other systems than Linux, every start counts as a restart of the machine.
+	return open(dir, bootID(), spool, log)
+}
+
+// bootID is empty on other systems than Linux, where every start then counts as a restart of the machine.
+func bootID() []byte {
 	boot, _ := os.ReadFile("/proc/sys/kernel/random/boot_id")
-	return open(dir, bytes.TrimSpace(boot), spool, log)
+	return bytes.TrimSpace(boot)
 }
 
 func open(dir string, boot []byte, spool framesource.Spool, log *slog.Logger) *Journal {

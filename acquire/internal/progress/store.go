@@ -141,7 +141,7 @@ func (j *Journal) confirm() error {
 	if err := j.append(confirmed[:]); err != nil {
 		return err
 	}
-	if err := j.file.Sync(); err != nil {
+	if err := durable.SyncFile(j.file); err != nil {
 		j.abandonFile()
 		return err
 	}
@@ -192,7 +192,7 @@ func (j *Journal) writeAll(path string) error {
 		write(fileBlock(key, f))
 	}
 	write(newBlock(kindConfirmed, nil))
-	return cmp.Or(out.Flush(), file.Sync(), file.Close())
+	return cmp.Or(out.Flush(), durable.SyncFile(file), file.Close())
 }
 
 func (j *Journal) closeFile() {

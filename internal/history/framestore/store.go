@@ -72,7 +72,7 @@ func New(dir string, diskBytes, memoryBytes int64, log *slog.Logger) *Store {
 
 // probe finds an unusable folder at the start, and not only at the first alert.
 func probe(dir string) error {
-	if err := os.MkdirAll(dir, 0o750); err != nil {
+	if err := durable.MakeFolder(dir, 0o750); err != nil {
 		return err
 	}
 	file, err := os.CreateTemp(dir, ".isograin-*.tmp")
@@ -120,7 +120,7 @@ func (s *Store) write(ctx context.Context, j job) error {
 	if _, err := os.Stat(j.path); err == nil {
 		return nil
 	}
-	if err := os.MkdirAll(s.dir, 0o750); err != nil {
+	if err := durable.MakeFolder(s.dir, 0o750); err != nil {
 		return err
 	}
 	if err := s.makeRoom(mostBytes(j.frame)); err != nil {

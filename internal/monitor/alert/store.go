@@ -166,7 +166,7 @@ func (s *Store) Flush() error {
 }
 
 func writeStored(path string, content []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+	if err := durable.MakeFolder(filepath.Dir(path), 0o750); err != nil {
 		return err
 	}
 	return durable.Save(context.Background(), path, func(w io.Writer) error {
