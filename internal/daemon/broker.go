@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"isograin/internal/config"
+	"isograin/internal/durable"
 	"isograin/internal/message/payload"
 	"isograin/transport"
 )
@@ -42,7 +43,7 @@ func (d *Daemon) openBroker() (err error) {
 	case busy && mqtt.UseExisting:
 		d.broker.Address = listen.String()
 		d.log.Info("using the broker that is there already", "address", d.broker.Address)
-		if err := errors.Join(os.MkdirAll(d.config.StateDir, 0o750), os.WriteFile(note, []byte(d.broker.Address), 0o640)); err != nil {
+		if err := errors.Join(durable.MakeFolder(d.config.StateDir, 0o750), os.WriteFile(note, []byte(d.broker.Address), 0o640)); err != nil {
 			d.log.Warn("the choice of broker will not survive a restart", "error", err.Error())
 		}
 		return nil

@@ -51,12 +51,12 @@ func (s *Spool) maintain(ctx context.Context) {
 func (s *Spool) Saved() bool {
 	s.mu.Lock()
 	defer s.unlock()
-	return s.queues[Kept].unsaved() == 0
+	return s.queues[Kept].unsaved() == 0 && !s.stranded
 }
 
 // Sync returns nil once every kept result so far will outlive a power cut.
 func (s *Spool) Sync() error {
-	if !s.Saved() {
+	if s.retryDiskIfDeleted(); !s.Saved() {
 		return errUnsaved
 	}
 	if err := s.sync(Kept); err != nil {
@@ -122,6 +122,10 @@ func (s *Spool) retryDisk() {
 	// The reader may have put off a segment for want of a file descriptor, or passed over all that was kept.
 	notify(s.arrival)
 	s.wakeWaiters()
+	if err := s.restoreDeleted(); err != nil {
+		s.fallBackToMemory(err)
+		return
+	}
 	if s.loaded = s.loaded && s.claim.Held(); s.loaded && s.problem == nil {
 		return
 	}
@@ -132,6 +136,14 @@ func (s *Spool) retryDisk() {
 	if s.problem = nil; s.problemLogged {
 		s.problemLogged = false
 		s.log.Info("the spool is on disk again")
+	}
+}
+
+func (s *Spool) retryDiskIfDeleted() {
+	s.mu.Lock()
+	deleted := !s.closed && s.hasDeletedFiles()
+	if s.unlock(); deleted {
+		s.retryDisk()
 	}
 }
 
@@ -175,6 +187,9 @@ func (s *Spool) load() error {
 	}
 	for q := range logs {
 		s.queues[q].disk = logs[q]
+		for i := range logs[q].segments {
+			s.queues[q].disk.hold(i)
+		}
 	}
 	s.loaded = true
 	return nil
@@ -216,6 +231,7 @@ func (s *Spool) close() {
 	for q := range s.queues {
 		lost += s.queues[q].unsaved()
 		s.queues[q].disk.close()
+		s.queues[q].disk.releaseAll()
 	}
 	if s.claim.Release(); lost > 0 {
 		s.log.Warn("losing the messages that the spool holds only in memory", "messages", lost)

@@ -94,11 +94,11 @@ func TestSpoolReturnsAfterItsFolderIsDeleted(t *testing.T) {
 	testkit.Must(t, os.RemoveAll(dir))
 	s.retryDisk()
 	fill(t, s, Live, 3, 6, 10)
-	if stats := s.Stats(); stats.Damaged != 3 || stats.Problem != nil {
+	if stats := s.Stats(); stats.Damaged != 0 || stats.Problem != nil {
 		t.Errorf("%+v", stats)
 	}
 	s.kill()
 	s = openWithoutMaintenance(dir, roomy, quiet)
 	defer s.Close()
-	expectDrain(t, s, Live, series(3, 6))
+	expectDrain(t, s, Live, series(0, 6))
 }

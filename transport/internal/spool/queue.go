@@ -132,6 +132,7 @@ func (q *queue) save() error {
 // detach forgets the files, and counts their unread records as damaged.
 func (q *queue) detach() {
 	old := &q.disk
+	old.releaseAll()
 	old.segments = nil // whatever now has their names is not to be removed
 	old.close()
 	q.disk = segmentLog{dir: old.dir, name: old.name, segmentBytes: old.segmentBytes, damaged: old.damaged + old.next - old.read}

@@ -21,6 +21,8 @@ type segment struct {
 	first uint64
 	// Of its size bytes, the reader has passed consumed.
 	size, consumed int64
+	// held is the file, open for reading, or nil.
+	held *os.File
 }
 
 // segmentLog is the part of a queue that is on disk. It appends only to files that it made itself,
@@ -89,12 +91,14 @@ func (l *segmentLog) append(m Message) error {
 			return err
 		}
 		l.tail, l.segments = file, append(l.segments, segment{first: l.next})
+		l.hold(len(l.segments) - 1)
 	}
 	last := &l.segments[len(l.segments)-1]
 	if _, err := l.tail.Write(record{m, l.next}.encode()); err != nil {
 		// If the truncation fails too, the reader passes over the partial record.
 		if l.tail.Truncate(last.size); last.size == 0 {
 			os.Remove(l.tail.Name())
+			last.release()
 			l.segments = l.segments[:len(l.segments)-1]
 		}
 		l.seal()
@@ -127,6 +131,7 @@ func (l *segmentLog) removeFinished() {
 	for len(l.segments) > 0 && l.end(0) <= l.acknowledged && (len(l.segments) > 1 || l.tail == nil) {
 		oldest := l.segments[0]
 		os.Remove(l.path(oldest.first)) // removeLeftovers tries again
+		oldest.release()
 		l.segments = l.segments[1:]
 		l.usage, l.unreadBytes = l.usage-inBlocks(oldest.size), l.unreadBytes-(oldest.size-oldest.consumed)
 	}

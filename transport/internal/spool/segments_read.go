@@ -51,8 +51,11 @@ func (l *segmentLog) consume(current *segment, n int) {
 
 // readRest returns as much as can be read of what the reader has yet to pass in segment i.
 func (l *segmentLog) readRest(i int) ([]byte, error) {
-	s, file := l.segments[i], l.tail
-	if file == nil || i < len(l.segments)-1 {
+	s, file := l.segments[i], l.segments[i].held
+	if file == nil && i == len(l.segments)-1 {
+		file = l.tail
+	}
+	if file == nil {
 		var err error
 		if file, err = os.Open(l.path(s.first)); err != nil {
 			return nil, err

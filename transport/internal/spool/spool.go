@@ -62,6 +62,8 @@ type Spool struct {
 	claim  durable.Claim
 	// loaded says that the queues know the claimed folder's files.
 	loaded bool
+	// stranded says that files were deleted and could not be written again.
+	stranded bool
 	// problem is why messages go to memory, or nil if they go to the disk.
 	problem error
 	// room is closed when a message leaves; it is nil while nobody waits.
