@@ -18,8 +18,6 @@ import (
 )
 
 const (
-	// maxConnections also keeps the daemon's descriptors low enough for select(2).
-	maxConnections = 128
 	maxHeaderBytes = 16 << 10
 	readTimeout    = 5 * time.Second
 	idleTimeout    = 10 * time.Second
@@ -87,8 +85,9 @@ func (s *Server) Serve(daemon Daemon) {
 	if s == nil {
 		return
 	}
+	open := new(connections)
 	s.done, s.http = make(chan struct{}), &http.Server{
-		Handler: newHandler(s.settings, daemon), MaxHeaderBytes: maxHeaderBytes,
+		Handler: open.closeWhenCrowded(newHandler(s.settings, daemon)), ConnState: open.note, MaxHeaderBytes: maxHeaderBytes,
 		ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
 		ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 	}
