@@ -29,7 +29,11 @@ func (s mqttSink) Result(ctx context.Context, record result.Record, keep bool) e
 	if keep {
 		delivery = transport.Kept
 	}
-	return s.publishJSON(ctx, s.topic(record.Source, "result"), record, delivery)
+	body, err := record.Message()
+	if err != nil {
+		return err
+	}
+	return s.publisher.Publish(ctx, s.topic(record.Source, "result"), body, delivery)
 }
 
 func (s mqttSink) Event(event payload.Event) error {

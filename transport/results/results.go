@@ -3,8 +3,6 @@
 package results
 
 import (
-	"encoding/json"
-
 	"isograin/acquire"
 	"isograin/analysis"
 	"isograin/internal/message/result"
@@ -18,6 +16,6 @@ func Encode(device, source string, frame acquire.Frame, r *analysis.Result) (top
 	record.Device, record.Source, record.Seq = device, source, &frame.Seq
 	record.SetTime(frame.Time)
 	record.SetFile(frame.File, frame.Page)
-	payload, err = json.Marshal(record)
+	payload, err = record.Message()
 	return topic.OfSource(device, source, "result"), payload, err
 }
