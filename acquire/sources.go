@@ -24,6 +24,12 @@ func (o FileOptions) codec() codec.Options {
 	return codec.Options{Channel: o.Channel, MRCRows: o.MRCRows, HideNames: o.HideNames}
 }
 
+func (o FileOptions) codecFor(s framesource.Setup) codec.Options {
+	options := o.codec()
+	options.Memory = s.Memory
+	return options
+}
+
 // FolderOptions say how a folder is watched.
 type FolderOptions struct {
 	FileOptions
@@ -39,7 +45,7 @@ func Folder(path string, options FolderOptions) Source {
 		Probe: func() error { return driver.CheckReadable(path, true) },
 		Open: func(s framesource.Setup) framesource.Runner {
 			return files.NewFolder(files.FolderOptions{
-				Root: path, Files: options.codec(), StateDir: s.StateDir, Progress: progress.Open(s.ProgressDir, s.Spool, s.Log),
+				Root: path, Files: options.codecFor(s), StateDir: s.StateDir, Progress: progress.Open(s.ProgressDir, s.Spool, s.Log),
 				LiveFirst: options.LiveFirst, Crashes: progress.OpenCrashes(s.ProgressDir),
 			}, s.Log)
 		},
@@ -62,7 +68,7 @@ func Recording(path string, options RecordingOptions) Source {
 		Waits: !options.Loop, FPS: options.FPS, Files: options.codec(),
 		Probe: func() error { return driver.CheckReadable(path, false) },
 		Open: func(s framesource.Setup) framesource.Runner {
-			return files.NewPlayer(path, options.codec(), options.FPS, options.Loop, s.Log).Guard(progress.OpenCrashes(s.ProgressDir))
+			return files.NewPlayer(path, options.codecFor(s), options.FPS, options.Loop, s.Log).Guard(progress.OpenCrashes(s.ProgressDir))
 		},
 	})
 }

@@ -27,9 +27,13 @@ func newCheckCommand() *cobra.Command {
 			for _, warning := range daemon.MachineWarnings(cfg) {
 				fmt.Fprintln(cmd.ErrOrStderr(), "isograin: warning:", warning)
 			}
+			need, fits := daemon.ExpectedMemory(cfg)
+			if !fits {
+				fmt.Fprintln(cmd.ErrOrStderr(), "isograin: warning: frames may have to wait or be dropped:", need)
+			}
 			text, err := cfg.TOML()
 			if err == nil && !quiet {
-				_, err = cmd.OutOrStdout().Write(text)
+				_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\n# %s\n", text, need)
 			}
 			if err != nil {
 				return failure{err}

@@ -41,3 +41,28 @@ func TestCheckWarnsOfWhatTheMachineLacks(t *testing.T) {
 		t.Error("check made state_dir")
 	}
 }
+
+func TestCheckGivesTheMemoryThatIsNeeded(t *testing.T) {
+	dir := t.TempDir()
+	check := func(text string) (printed, warnings string) {
+		var stdout, stderr strings.Builder
+		if executeUntil(t.Context(), &stdout, &stderr, "check", "--config", testkit.WriteFile(t, dir, "box.toml", []byte(text))) != 0 {
+			t.Fatal(&stderr)
+		}
+		return stdout.String(), stderr.String()
+	}
+	text := "state_dir = '.state'\nmemory_mb = 300\n"
+	for i, name := range "abcdefgh" {
+		text += "[[source]]\nkind = 'folder'\npath = '.'\nsegment = true\nname = '" + string(name) + "'\n"
+		printed, warnings := check(text)
+		if !strings.Contains(printed, "\n# the sources need up to ") || !strings.Contains(printed, "within 300 MB (from memory_mb)") {
+			t.Fatal(printed)
+		}
+		if again, _ := check(printed); again != printed {
+			t.Errorf("the output loads as\n%s", again)
+		}
+		if warned := strings.Contains(warnings, "may have to wait"); i == 0 && warned || i == 7 && !warned {
+			t.Errorf("%d sources: %q", i+1, warnings)
+		}
+	}
+}

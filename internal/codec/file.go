@@ -42,6 +42,7 @@ type Page struct {
 type File struct {
 	file     readerAtCloser
 	decoder  raster.Decoder
+	ledger   *raster.Ledger
 	sidecar  sidecar
 	pages    int
 	channels int   // the most that a page has declared
@@ -63,7 +64,7 @@ func open(path string, content *io.SectionReader, request raster.Request) (*File
 		file.Close()
 		return nil, err
 	}
-	f := &File{file: file, decoder: decoder, channels: 1, allowed: raster.FreePixels + raster.PixelsPerByte*size}
+	f := &File{file: file, decoder: decoder, ledger: request.Ledger, channels: 1, allowed: raster.FreePixels + raster.PixelsPerByte*size}
 	if format.sidecar {
 		f.sidecar.imagePath = path
 	}
@@ -131,6 +132,9 @@ func (f *File) Next() (Page, error) {
 // nextOrPreview passes over other channels, and gives a preview as a page without Pixels.
 func (f *File) nextOrPreview() (Page, error) {
 	for f.err == nil {
+		if f.pages > 0 {
+			f.ledger.Clear()
+		}
 		var page raster.Page
 		if page, f.err = f.decoder.Next(); f.err != nil {
 			break
@@ -139,6 +143,9 @@ func (f *File) nextOrPreview() (Page, error) {
 			return Page{}, nil
 		}
 		if f.err = f.count(page); f.err == nil && page.Pixels != nil {
+			if f.err = f.ledger.ReserveRows(page.Width); f.err != nil {
+				break
+			}
 			state := f.sidecar.describe(&page)
 			return Page{Frame: page.Frame, Index: f.pages - 1, Place: page.Place, Warning: page.Warning, Sidecar: state}, nil
 		}

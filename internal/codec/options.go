@@ -21,6 +21,8 @@ type Options struct {
 	Content *io.SectionReader
 	// HideNames makes Name, Scrub and List give pseudonyms in place of the names of files.
 	HideNames bool
+	// Memory, unless nil, is asked before a page is given memory that grows with its size.
+	Memory raster.Memory
 }
 
 // MaxChannel limits Options.Channel.
@@ -54,7 +56,9 @@ func (o Options) EachPageOrPreview(path string, visit func(Page) error) error {
 	if err := CheckRowOrder(cmp.Or(o.MRCRows, RowOrders[0])); err != nil {
 		return err
 	}
-	file, err := open(path, o.Content, raster.Request{Channel: o.Channel, Masked: true, MRCRows: raster.RowOrder(o.MRCRows)})
+	ledger := raster.NewLedger(o.Memory)
+	defer ledger.Clear()
+	file, err := open(path, o.Content, raster.Request{Ledger: ledger, Channel: o.Channel, Masked: true, MRCRows: raster.RowOrder(o.MRCRows)})
 	if err != nil {
 		return err
 	}

@@ -8,14 +8,17 @@ import (
 )
 
 const (
-	mqttPort       = 1883
-	systemStateDir = "/var/lib/isograin"
+	minMemoryMB, maxMemoryMB = 128, 10_000_000
+	mqttPort                 = 1883
+	systemStateDir           = "/var/lib/isograin"
 )
 
 // Config is a checked configuration with every default filled in and every path absolute.
 type Config struct {
 	Device   string
 	StateDir string
+	// MemoryMB is 0 for what the system allows.
+	MemoryMB int
 	MQTT     MQTT
 	Web      Web
 	Sources  []Source

@@ -11,7 +11,7 @@ import (
 
 const maxSources = 64
 
-var topKeys = []string{"device", "state_dir", "mqtt", "web", "saved_frames", "home_assistant", "source"}
+var topKeys = []string{"device", "state_dir", "memory_mb", "mqtt", "web", "saved_frames", "home_assistant", "source"}
 
 // Loader reads configuration files.
 type Loader struct {
@@ -52,6 +52,7 @@ func readTop(top Table) Config {
 		top.Check("device", checkName(config.Device))
 	}
 	top.Path("state_dir", &config.StateDir)
+	Integer(top, "memory_mb", minMemoryMB, maxMemoryMB, &config.MemoryMB)
 	readMQTT(top.Child("mqtt"), &config.MQTT)
 	readWeb(top.Child("web"), &config.Web, config.MQTT)
 	readSavedFrames(top.Child("saved_frames"), &config.SavedFrames)

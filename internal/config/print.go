@@ -13,6 +13,7 @@ type (
 	printedConfig struct {
 		Device        string        `toml:"device"`
 		StateDir      string        `toml:"state_dir"`
+		MemoryMB      int           `toml:"memory_mb,omitempty"`
 		MQTT          printedMQTT   `toml:"mqtt"`
 		Web           printedWeb    `toml:"web"`
 		SavedFrames   SavedFrames   `toml:"saved_frames"`
@@ -24,7 +25,7 @@ type (
 // TOML returns the configuration as a file that loads again, with the password hidden.
 func (c Config) TOML() ([]byte, error) {
 	printed := printedConfig{
-		Device: c.Device, StateDir: c.StateDir, MQTT: c.MQTT.printed(), Web: c.Web.printed(),
+		Device: c.Device, StateDir: c.StateDir, MemoryMB: c.MemoryMB, MQTT: c.MQTT.printed(), Web: c.Web.printed(),
 		SavedFrames: c.SavedFrames, HomeAssistant: c.HomeAssistant,
 	}
 	for _, source := range c.Sources {

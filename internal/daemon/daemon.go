@@ -13,6 +13,7 @@ import (
 	"github.com/oklog/ulid/v2"
 
 	"isograin/internal/config"
+	"isograin/internal/daemon/memory"
 	"isograin/internal/history/framestore"
 	"isograin/internal/history/latest"
 	"isograin/internal/interlock"
@@ -44,6 +45,7 @@ type Daemon struct {
 	sinks    message.Sinks
 	page     *web.Server
 	frames   *framestore.Store
+	budget   *memory.Budget
 	lines    *interlock.Set
 	workers  []*worker
 	released sync.Once
@@ -84,7 +86,7 @@ func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines
 	d.mqtt = mqttSink{cfg.Device, d.publisher}
 	d.sinks = message.Sinks{d.mqtt, d.latest.Sink(cfg.Device)}
 	d.endUnwatchedAlerts()
-	d.frames = newFrameStore(cfg, log)
+	d.frames, d.budget = newFrameStore(cfg, log), newBudget(cfg)
 	d.lines = lines.Successor(wiredSources(cfg.Sources), log)
 	for _, source := range cfg.Sources {
 		d.workers = append(d.workers, d.newWorker(source))
@@ -101,11 +103,11 @@ func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines
 func framesDir(stateDir string) string { return filepath.Join(stateDir, "frames") }
 
 func newFrameStore(cfg config.Config, log *slog.Logger) *framestore.Store {
-	diskBytes, memoryBytes := cfg.SavedFrames.Bytes()
+	diskBytes, _ := cfg.SavedFrames.Bytes()
 	if cfg.StateDir == "" {
 		diskBytes = 0
 	}
-	return framestore.New(framesDir(cfg.StateDir), diskBytes, memoryBytes, log)
+	return framestore.New(framesDir(cfg.StateDir), diskBytes, savedFrameBytes(cfg), log)
 }
 
 // Broker returns the broker that the daemon publishes to.
@@ -131,7 +133,7 @@ func (d *Daemon) release() {
 
 // Run analyses and publishes until ctx ends, whatever fails, and then stops in a bounded time.
 func (d *Daemon) Run(ctx context.Context) {
-	d.log.Info("starting", "device", d.config.Device, "run", d.run, "sources", len(d.workers))
+	d.log.Info("starting", "device", d.config.Device, "run", d.run, "sources", len(d.workers), "memory_mb", memory.Megabytes(MemoryLimit(d.config).Bytes))
 
 	// Delivery and storage outlive the sources, to take their last results, frames and statuses.
 	finishing, finish := context.WithCancel(context.WithoutCancel(ctx))

@@ -38,6 +38,9 @@ func (w *worker) health(now time.Time) payload.SourceHealth {
 	if err := w.latestFrame.DiskFault(); problem == "" && err != nil {
 		problem = "frames cannot be saved: " + err.Error()
 	}
+	if problem == "" && w.memory.Waited() > memoryWaitShown {
+		problem = "a frame is waiting for memory that other sources hold"
+	}
 	if troubled := w.troubled.Load(); problem == "" && troubled != nil {
 		problem = (*troubled).Problem()
 	}

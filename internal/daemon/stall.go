@@ -55,6 +55,12 @@ func (s *stallTimer) Read(p []byte) (int, error) {
 	return s.pixels.Read(p)
 }
 
+// end lets go of the frame. Whatever still has this reader would otherwise keep its decoder's memory.
+func (s *stallTimer) end() {
+	s.pixels = nil
+	s.pause()
+}
+
 func (s *stallTimer) resume() { s.since.Store(int64(time.Since(epoch))) }
 
 func (s *stallTimer) pause() { s.since.Store(0) }

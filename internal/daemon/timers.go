@@ -25,6 +25,7 @@ func (d *Daemon) runTimers(ctx context.Context) {
 		for _, w := range d.workers {
 			w.alerts.Tick()
 		}
+		d.budget.Trim(time.Now())
 		if health := d.health(); time.Now().After(due) || !sameStates(health, reported) {
 			d.sinks.Health(health)
 			reported, due = health, time.Now().Add(healthInterval)

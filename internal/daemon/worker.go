@@ -2,6 +2,8 @@ package daemon
 
 import (
 	"context"
+	"errors"
+	"image"
 	"io"
 	"log/slog"
 	"path/filepath"
@@ -13,6 +15,7 @@ import (
 	"isograin/analysis"
 	"isograin/grey"
 	"isograin/internal/config"
+	"isograin/internal/daemon/memory"
 	"isograin/internal/framesource"
 	"isograin/internal/history/framestore"
 	"isograin/internal/interlock"
@@ -37,6 +40,8 @@ type worker struct {
 	log    *slog.Logger
 	lines  *interlock.Lines
 
+	settings    process.Settings
+	memory      *memory.Account
 	processor   *process.Processor
 	latestFrame *framestore.LatestFrame
 	previewer   *preview.Previewer
@@ -66,15 +71,10 @@ func (d *Daemon) newWorker(source config.Source) *worker {
 		latestFrame: d.frames.LatestFrame(source.Name), previewer: preview.New(source.Segmentation.PreviewInterval, source.Segmentation.On),
 	}
 	w.openAlerts(d.config.StateDir)
-	settings := process.Settings{
-		Analysis: source.Analysis, Numbered: true, Observers: []process.Observer{w, w.previewer}, Alerts: w.alerts, Sink: w,
-		// An exposure that went undiagnosed would pass for good.
-		ThinDiagnosis: source.Alerts.Profile() != alert.Exposure,
-	}
-	if source.Segmentation.On {
-		settings.Segmenting = &source.Segmentation.Options
-	}
-	w.processor = process.New(settings)
+	w.settings = processSettings(source)
+	w.settings.Observers, w.settings.Alerts, w.settings.Sink = []process.Observer{w, w.previewer}, w.alerts, w
+	w.processor = process.New(w.settings)
+	w.memory = d.budget.Open(w.processor.Forget)
 	return w
 }
 
@@ -92,6 +92,7 @@ func (w *worker) paint(ctx context.Context) {
 // run takes the source's frames until ctx ends or there are no more.
 func (w *worker) run(ctx context.Context) {
 	setup := framesource.Setup{Log: w.log, StateDir: w.daemon.config.StateDir, Spool: w.daemon.publisher}
+	setup.Memory = func(bytes int64) error { return w.memory.Decode(ctx, bytes) }
 	if setup.StateDir != "" {
 		setup.ProgressDir = filepath.Join(setup.StateDir, "folders", w.source.Name)
 	}
@@ -132,6 +133,13 @@ func (w *worker) Take(ctx context.Context, frame framesource.Frame) error {
 		counter = &w.skipped
 		return nil
 	}
+	if err := w.claimMemory(ctx, frame); frame.Live && errors.Is(err, memory.ErrBusy) {
+		counter = &w.dropped
+		w.noteDrop(counter.Load()+1, err.Error())
+		return nil
+	} else if err != nil {
+		return err
+	}
 	// A recording that loops is pictured like a camera.
 	processed := frame
 	processed.Live = !w.spec.Waits
@@ -141,6 +149,15 @@ func (w *worker) Take(ctx context.Context, frame framesource.Frame) error {
 	counter = &w.results
 	w.loss.noteResult()
 	return nil
+}
+
+// claimMemory takes what the frame's analysis needs, which End gives up.
+func (w *worker) claimMemory(ctx context.Context, frame framesource.Frame) error {
+	var patience time.Duration
+	if frame.Live {
+		patience = livePatience
+	}
+	return w.memory.Begin(ctx, patience, w.settings.Bytes(image.Pt(frame.Width, frame.Height)), standingBytes(&w.source, frame))
 }
 
 // Begin implements process.Observer: it copies the frame in case it is to be saved, and times its analysis.
@@ -153,7 +170,8 @@ func (w *worker) Begin(frame framesource.Frame) (grey.Frame, func(*analysis.MapR
 
 // End implements process.Observer.
 func (w *worker) End(_ *analysis.Result, record *result.Record) error {
-	if w.stallTimer.pause(); record == nil {
+	defer w.memory.End()
+	if w.stallTimer.end(); record == nil {
 		w.latestFrame.Abandon()
 	} else {
 		w.latestFrame.Keep(*record.Seq, w.frameTime)
@@ -170,13 +188,14 @@ func (w *worker) Result(ctx context.Context, record result.Record) error {
 	return w.daemon.sinks.Result(ctx, record, w.spec.Waits)
 }
 
-func (w *worker) Dropped() {
-	total := w.dropped.Add(1)
+func (w *worker) Dropped() { w.noteDrop(w.dropped.Add(1), "the analysis or the link cannot keep up") }
+
+func (w *worker) noteDrop(total uint64, cause string) {
 	if !w.pause.isOn() {
 		w.monitor.Dropped()
 	}
 	w.dropLog.Do(func() {
-		w.log.Warn("dropping frames; the analysis or the link cannot keep up", "dropped_frames", total)
+		w.log.Warn("dropping frames; "+cause, "dropped_frames", total)
 	})
 }
 

@@ -35,6 +35,8 @@ type Setup struct {
 	StateDir, ProgressDir string
 	// Spool is needed with a ProgressDir.
 	Spool Spool
+	// Memory, unless nil, is that of codec.Options, for the files that the source reads.
+	Memory func(bytes int64) error
 }
 
 // Spool is where results wait for the broker. A source stores no progress that is ahead of it.

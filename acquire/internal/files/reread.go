@@ -8,6 +8,9 @@ import (
 	"isograin/internal/codec"
 )
 
+// maxRereadBytes bounds the memory of the second decoder, which no budget counts.
+const maxRereadBytes = 32 << 20
+
 // rereader decodes a file a second time, behind the first. Time stamps cannot vouch for the pages
 // of a stack that grows, so such a page counts if it reads the same twice and another follows it.
 type rereader struct {
@@ -40,6 +43,13 @@ func (r *rereader) start() bool {
 	info, err := r.file.Stat()
 	if err != nil || info.Size() <= r.file.info.Size() {
 		return false
+	}
+	// The source's account is the first decoder's. A page that needs more is confirmed once its file rests.
+	r.feed.files.Memory = func(bytes int64) error {
+		if bytes > maxRereadBytes {
+			return errChanged
+		}
+		return nil
 	}
 	r.next, r.stop = iter.Pull(func(yield func(codec.Page) bool) {
 		r.feed.eachPage(r.file.Name(), io.NewSectionReader(r.file, 0, info.Size()), func(page codec.Page) error {

@@ -39,7 +39,7 @@ func (d *Decoder) Decode(data []byte, into *driver.Buffer) error {
 			return err
 		}
 	}
-	frame, err := jpeg.Decode(data, jpeg.Undeclared, 0)
+	frame, err := jpeg.Decode(data, jpeg.Undeclared, 0, nil)
 	if errors.Is(err, raster.ErrTruncated) {
 		return errBrokenHeader
 	}

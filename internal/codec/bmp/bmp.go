@@ -8,6 +8,9 @@ import (
 	"isograin/internal/codec/raster"
 )
 
+// rowHeaderSize is that of a slice.
+const rowHeaderSize = 24
+
 // Open returns the decoder of a file that starts with "BM".
 func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	h, err := readHeader(src)
@@ -18,6 +21,12 @@ func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 		stored, err := h.stored(src, request.Channel)
 		if err != nil {
 			return raster.Page{}, err
+		}
+		if h.bits <= 8 && h.compression != uncompressed {
+			// The rows of runs grow by appending, which can double them.
+			if err := request.Ledger.Reserve(2 * int64(h.width+rowHeaderSize) * int64(h.height)); err != nil {
+				return raster.Page{}, err
+			}
 		}
 		page, err := stored.Page(request)
 		h.spacing.Declare(&page.Frame)

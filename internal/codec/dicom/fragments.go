@@ -77,7 +77,7 @@ func (d *decoder) encapsulatedUncompressedFrame() (grey.Frame, error) {
 // joinFragments collects one JPEG in d.compressed.
 func (d *decoder) joinFragments() error {
 	d.compressed = d.compressed[:0]
-	r := d.reader
+	r, buffer := d.reader, d.request.Ledger.Reused()
 	for length, err := d.firstFragment(); ; length, err = d.nextFragment() {
 		have := len(d.compressed)
 		if err != nil {
@@ -85,6 +85,15 @@ func (d *decoder) joinFragments() error {
 		}
 		if int64(have)+length > raster.MaxBuffer {
 			return fmt.Errorf("a compressed frame is over the limit of %d MiB", raster.MaxBuffer>>20)
+		}
+		// A buffer that grows is copied into one up to a quarter larger.
+		size := int64(cap(d.compressed))
+		if needed := int64(have+len(endOfJPEG)) + length; needed > size {
+			size += max(needed, size*5/4)
+		}
+		buffer.Clear()
+		if err := buffer.Reserve(size); err != nil {
+			return err
 		}
 		d.compressed = slices.Grow(d.compressed, int(length)+len(endOfJPEG))[:have+int(length)]
 		if err := r.src.Fill(d.compressed[have:], r.offset); err != nil {
@@ -121,7 +130,7 @@ func (d *decoder) jpegFrame() (grey.Frame, error) {
 		colours = jpeg.RGB
 	}
 	// Some writers leave out the last marker.
-	frame, err := jpeg.Decode(append(d.compressed, endOfJPEG...), colours, d.cells.Colour)
+	frame, err := jpeg.Decode(append(d.compressed, endOfJPEG...), colours, d.cells.Colour, d.request.Ledger)
 	switch {
 	case errors.Is(err, raster.ErrTruncated):
 		return frame, damaged("the JPEG of a frame is incomplete")

@@ -38,6 +38,9 @@ func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 	if src.Size() > raster.MaxBuffer {
 		return nil, fmt.Errorf("the JPEG is over the limit of %d MiB", raster.MaxBuffer>>20)
 	}
+	if err := request.Ledger.Reserve(src.Size()); err != nil {
+		return nil, err
+	}
 	data, err := src.Bytes(0, src.Size())
 	if err != nil {
 		return nil, err
@@ -47,9 +50,9 @@ func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 		return nil, err
 	}
 	return raster.Single(func() (raster.Page, error) {
-		frame, err := p.frame(Undeclared, request.Channel)
+		frame, err := p.frame(Undeclared, request.Channel, request.Ledger)
 		if err == nil {
-			frame, err = p.orientation.Apply(frame)
+			frame, err = p.orientation.Apply(frame, request.Ledger)
 		}
 		return request.Page(frame, min(len(p.components), raster.Colours)), err
 	}), nil
@@ -57,26 +60,30 @@ func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 
 // Decode returns the frame of a JPEG within another file, as stored. It has 8-bit samples, or else
 // little-endian 16-bit ones, and keeps using data. The colour is that of raster.Layout.
-func Decode(data []byte, colours Colours, colour int) (grey.Frame, error) {
+func Decode(data []byte, colours Colours, colour int, ledger *raster.Ledger) (grey.Frame, error) {
 	p, err := parse(data)
 	if err != nil {
 		return grey.Frame{}, err
 	}
-	return p.frame(colours, colour)
+	return p.frame(colours, colour, ledger)
 }
 
-func (p *picture) frame(colours Colours, colour int) (grey.Frame, error) {
+func (p *picture) frame(colours Colours, colour int, ledger *raster.Ledger) (grey.Frame, error) {
 	if len(p.components) == 1 || colour > raster.Colours {
 		colour = 0
 	}
-	frame, err := p.pixels(colours, colour)
+	frame, err := p.pixels(colours, colour, ledger)
 	p.spacing.Declare(&frame)
 	return frame, err
 }
 
-func (p *picture) pixels(colours Colours, colour int) (grey.Frame, error) {
+func (p *picture) pixels(colours Colours, colour int, ledger *raster.Ledger) (grey.Frame, error) {
 	if p.process == progressiveFrame || len(p.components) == 4 {
-		return p.wholeFrame(colour)
+		return p.wholeFrame(colour, ledger)
+	}
+	// Each component has a band of 16-bit samples, and a few rows.
+	if err := ledger.Reserve(int64(len(p.components) * p.width * 2 * (8*p.down + 4))); err != nil {
+		return grey.Frame{}, err
 	}
 	used := p.components
 	switch isRGB := len(used) == 3 && p.isRGB(colours); {
@@ -165,11 +172,30 @@ func (p *picture) isLossy() bool {
 	return false
 }
 
-func (p *picture) wholeFrame(colour int) (grey.Frame, error) {
+// wholeBytes is what image/jpeg allocates: a byte for each sample, four more for a progressive
+// one's coefficient, and another image for colours that are not YCbCr.
+func (p *picture) wholeBytes() (bytes int64) {
+	units := int64((p.width-1)/(8*p.across)+1) * int64((p.height-1)/(8*p.down)+1)
+	for _, c := range p.components {
+		bytes += units * int64(64*c.across*c.down)
+	}
+	if p.process == progressiveFrame {
+		bytes *= 5
+	}
+	if c := p.components; len(c) == 4 || len(c) == 3 && (p.colours == RGB || c[0].id == 'R') {
+		bytes += 4 * int64(p.width) * int64(p.height)
+	}
+	return bytes
+}
+
+func (p *picture) wholeFrame(colour int, ledger *raster.Ledger) (grey.Frame, error) {
 	if p.precision != 8 || !p.usesDCT() {
 		return grey.Frame{}, errors.New("progressive and four-component JPEG are supported only when lossy and of 8 bits")
 	}
 	if err := raster.CheckWholeSize(int64(p.width), int64(p.height)); err != nil {
+		return grey.Frame{}, err
+	}
+	if err := ledger.Reserve(p.wholeBytes()); err != nil {
 		return grey.Frame{}, err
 	}
 	img, err := jpeg.Decode(bytes.NewReader(p.data))
@@ -184,7 +210,7 @@ func (p *picture) wholeFrame(colour int) (grey.Frame, error) {
 		return grey.Frame{}, err
 	}
 	stored.Colour = colour
-	frame, err := stored.Read(false)
+	frame, err := stored.Read(false, ledger)
 	frame.Lossy = true
 	return frame, err
 }

@@ -25,7 +25,7 @@ func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 		return nil, errors.New("damaged PNG: the palette is missing")
 	}
 	return raster.Single(func() (page raster.Page, err error) {
-		stored, err := s.stored(src)
+		stored, err := s.stored(src, request.Ledger)
 		if err != nil {
 			return page, err
 		}
@@ -33,13 +33,16 @@ func Open(src raster.Source, request raster.Request) (raster.Decoder, error) {
 			return page, err
 		}
 		s.spacing.Declare(&page.Frame)
-		page.Frame, err = s.orientation.Apply(page.Frame)
+		page.Frame, err = s.orientation.Apply(page.Frame, request.Ledger)
 		return page, err
 	}), nil
 }
 
-func (s summary) stored(src raster.Source) (raster.Stored, error) {
+func (s summary) stored(src raster.Source, ledger *raster.Ledger) (raster.Stored, error) {
 	if s.interlaced {
+		if err := ledger.Reserve(s.wholeBytes()); err != nil {
+			return raster.Stored{}, err
+		}
 		return s.decodeWhole(src)
 	}
 	open := func() (io.Reader, error) { return s.rows(src) }
@@ -61,6 +64,15 @@ func (s summary) opacity() raster.Opacity {
 		return l.KeyedOpacity(key)
 	}
 	return nil
+}
+
+// wholeBytes is what image/png allocates: the image, and as much again for its seven passes.
+func (s summary) wholeBytes() int64 {
+	pixel := int64(max(s.layout.Bits/8, 1))
+	if s.layout.Samples > 1 || s.layout.Model == raster.Grey && s.transparency != nil {
+		pixel *= 4
+	}
+	return 2 * pixel * int64(s.width) * int64(s.height)
 }
 
 func (s summary) decodeWhole(src raster.Source) (raster.Stored, error) {

@@ -19,13 +19,18 @@ func (o Orientation) moves() (reverseX, reverseY, transpose bool) {
 
 // Apply returns the frame as it is displayed. A turned frame is held whole,
 // since its first row may need the last stored one.
-func (o Orientation) Apply(stored grey.Frame) (grey.Frame, error) {
+func (o Orientation) Apply(stored grey.Frame, ledger *Ledger) (grey.Frame, error) {
 	if o < 2 || o > 8 {
 		return stored, nil
 	}
 	size := stored.Format.Size()
 	if int64(stored.Width)*int64(stored.Height)*int64(size) > MaxBuffer {
 		return grey.Frame{}, fmt.Errorf("a frame that must be turned for display is over the limit of %d MiB", MaxBuffer>>20)
+	}
+	// The allocator rounds a row up by at most a quarter, and the list of rows grows by copying.
+	const bytesPerRow = 64
+	if err := ledger.Reserve((int64(stored.Width)*int64(size)*5/4 + bytesPerRow) * int64(stored.Height)); err != nil {
+		return grey.Frame{}, err
 	}
 	shown := o.describe(stored)
 	var rows [][]byte

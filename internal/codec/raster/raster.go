@@ -29,6 +29,8 @@ type Request struct {
 	// Masked asks for NaN in place of transparent pixels.
 	Masked  bool
 	MRCRows RowOrder
+	// Ledger is asked before memory is taken.
+	Ledger *Ledger
 }
 
 // RowOrder says which stored row is the top one, in a format that leaves this open.

@@ -27,15 +27,18 @@ type Stored struct {
 // Page reads the image as requested.
 func (s Stored) Page(r Request) (Page, error) {
 	s.Colour = r.Channel
-	frame, err := s.Read(r.Masked)
+	frame, err := s.Read(r.Masked, r.Ledger)
 	return r.Page(frame, s.Channels()), err
 }
 
 // Read returns the grey image. If masked, its transparent pixels are NaN. Only an
 // image that has such pixels is turned into floats for that.
-func (s Stored) Read(masked bool) (grey.Frame, error) {
+func (s Stored) Read(masked bool, ledger *Ledger) (grey.Frame, error) {
 	if !masked || s.Opacity == nil {
 		return s.plain()
+	}
+	if err := ledger.Reserve(min(maxHeld, s.RowSize(s.Width)*int64(s.Height))); err != nil {
+		return grey.Frame{}, err
 	}
 	frame, counts, err := s.survey()
 	least := s.leastOpacity(&counts)

@@ -87,8 +87,15 @@ func (d *decoder) requestedPage() (raster.Page, error) {
 // read returns that channel of the latest page, masked by its alpha sample if that is requested.
 func (d *decoder) read(channel int) (grey.Frame, error) {
 	p := d.latest
+	if err := p.reserve(); err != nil {
+		return grey.Frame{}, err
+	}
 	if p.alpha == 0 || channel == p.alpha+1 || !d.request.Masked {
 		return p.frame(channel), nil
+	}
+	// The opacity has a reader of its own.
+	if err := p.reserve(); err != nil {
+		return grey.Frame{}, err
 	}
 	stored, plane, sample := raster.Stored{Layout: p.layout, Width: p.width, Height: p.height, MayBeData: d.shaped}, 0, p.alpha
 	stored.Convert = func(rows io.Reader) grey.Frame { return p.layoutOf(channel).Frame(p.width, p.height, rows) }
@@ -96,7 +103,7 @@ func (d *decoder) read(channel int) (grey.Frame, error) {
 		plane, sample, stored.Convert = p.alpha, 0, func(io.Reader) grey.Frame { return p.frame(channel) }
 	}
 	stored.Open, stored.Opacity = func() (io.Reader, error) { return p.rows(plane, 0), nil }, p.layout.Alpha(sample)
-	return stored.Read(true)
+	return stored.Read(true, p.ledger)
 }
 
 // countChannels notes how many of a pixel's first samples are colours or measurements, and which is its alpha.

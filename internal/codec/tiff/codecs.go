@@ -17,8 +17,8 @@ import (
 // uncompressed is the default of the Compression tag.
 const uncompressed = 1
 
-// A decompressor opens one segment. Doing so invalidates the previous one.
-type decompressor func(*bufio.Reader) (io.Reader, error)
+// A decompressor opens one segment of so many bytes. Doing so invalidates the previous one.
+type decompressor func(r *bufio.Reader, size int64) (io.Reader, error)
 
 type codec struct {
 	// maxRatio is the most that the method can expand its input. A segment that
@@ -81,18 +81,18 @@ func (p *page) prepareFax(dir *directory) error {
 }
 
 func newCopier(*page) decompressor {
-	return func(r *bufio.Reader) (io.Reader, error) { return r, nil }
+	return func(r *bufio.Reader, _ int64) (io.Reader, error) { return r, nil }
 }
 
 func newFax(p *page) decompressor {
-	return func(r *bufio.Reader) (io.Reader, error) {
+	return func(r *bufio.Reader, _ int64) (io.Reader, error) {
 		// What the code calls white is a stored 0. Strips need not end in a marker, so none is looked for.
 		return ccitt.NewReader(r, ccitt.MSB, ccitt.Group4, p.segmentWidth, p.segmentHeight+1, &ccitt.Options{Invert: true}), nil
 	}
 }
 
 func newLZW(*page) decompressor {
-	return func(r *bufio.Reader) (io.Reader, error) {
+	return func(r *bufio.Reader, _ int64) (io.Reader, error) {
 		// Before TIFF 5.0 the opening clear code was written lowest bit first.
 		if start, _ := r.Peek(2); len(start) == 2 && start[0] == 0 && start[1]&1 == 1 {
 			return nil, errors.New("old-style LZW is not supported")
@@ -103,7 +103,7 @@ func newLZW(*page) decompressor {
 
 func newDeflate(*page) decompressor {
 	var inflater io.Reader
-	return func(r *bufio.Reader) (_ io.Reader, err error) {
+	return func(r *bufio.Reader, _ int64) (_ io.Reader, err error) {
 		if reusable, ok := inflater.(zlib.Resetter); ok {
 			return inflater, reusable.Reset(r, nil)
 		}
@@ -112,10 +112,22 @@ func newDeflate(*page) decompressor {
 	}
 }
 
-func newZstd(*page) decompressor {
+func newZstd(p *page) decompressor {
 	const maxWindow = 128 << 20 // what the highest level uses
 	var decoder *zstd.Decoder
-	return func(r *bufio.Reader) (_ io.Reader, err error) {
+	ledger := p.ledger.Reused()
+	return func(r *bufio.Reader, _ int64) (_ io.Reader, err error) {
+		var header zstd.Header
+		if start, _ := r.Peek(zstd.HeaderMaxSize); header.Decode(start) == nil {
+			if header.SingleSegment {
+				header.WindowSize = header.FrameContentSize
+			}
+			// The decoder's history is up to twice the window.
+			ledger.Clear()
+			if err := ledger.Reserve(2 * int64(min(header.WindowSize, maxWindow))); err != nil {
+				return nil, err
+			}
+		}
 		if decoder != nil {
 			return decoder, decoder.Reset(r)
 		}
@@ -126,5 +138,5 @@ func newZstd(*page) decompressor {
 }
 
 func newPackBits(*page) decompressor {
-	return func(r *bufio.Reader) (io.Reader, error) { return raster.PackBits(r), nil }
+	return func(r *bufio.Reader, _ int64) (io.Reader, error) { return raster.PackBits(r), nil }
 }

@@ -44,16 +44,24 @@ func (p *page) prepareJPEG(dir *directory) error {
 
 func newJPEG(p *page) decompressor {
 	var file bytes.Buffer
-	return func(r *bufio.Reader) (io.Reader, error) {
+	ledger := p.ledger.Reused()
+	return func(r *bufio.Reader, size int64) (io.Reader, error) {
 		if _, err := r.Discard(len(startOfImage)); err != nil {
 			return nil, err
 		}
-		file.Reset()
+		size = min(size, raster.MaxBuffer) + int64(len(p.jpegPrefix)) + bytes.MinRead
+		ledger.Clear()
+		if err := ledger.Reserve(max(size, int64(file.Cap()))); err != nil {
+			return nil, err
+		}
+		if file.Reset(); int64(file.Cap()) < size {
+			file = *bytes.NewBuffer(make([]byte, 0, size))
+		}
 		file.Write(p.jpegPrefix)
 		if _, err := file.ReadFrom(io.LimitReader(r, raster.MaxBuffer)); err != nil {
 			return nil, err
 		}
-		frame, err := jpeg.Decode(file.Bytes(), p.jpegColours, p.jpegColour)
+		frame, err := jpeg.Decode(file.Bytes(), p.jpegColours, p.jpegColour, ledger)
 		if err != nil {
 			return nil, err
 		}

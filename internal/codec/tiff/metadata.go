@@ -42,6 +42,9 @@ func (d *decoder) describe(p *page, dir *directory, description string) error {
 		return dir.err
 	}
 	if microscope.Rows == 0 && microscope.MayHaveBar {
+		if err := p.reserve(); err != nil {
+			return err
+		}
 		microscope.Rows = rowsAboveBar(p.frame(0))
 	}
 	p.picture = microscope.Picture(p.width, p.height)
@@ -60,7 +63,7 @@ func (d *decoder) finish(frame grey.Frame) (grey.Frame, error) {
 	}
 	about.spacing.Declare(&frame)
 	frame.Picture, frame.Lossy, frame.LineTimeS, frame.Inverted = about.picture, about.lossy, about.lineTimeS, about.inverted
-	return about.orientation.Apply(frame)
+	return about.orientation.Apply(frame, d.request.Ledger)
 }
 
 // imageJ is the description that ImageJ gives its files, or else nil.

@@ -16,6 +16,7 @@ const separatePlanes = 2 // as the planar configuration
 type page struct {
 	declared
 	src               raster.Source
+	ledger            *raster.Ledger
 	width, height     int
 	layout            raster.Layout // of one plane, once decompressed
 	rowSize           int64
@@ -106,6 +107,16 @@ func (p *page) locateSegments(dir *directory) error {
 		return fmt.Errorf("damaged TIFF: it lists fewer than the %d strips or tiles that its size needs", needed)
 	}
 	return nil
+}
+
+// reserve asks for the memory of one reader of the frame: a few stored rows, and a row of tiles.
+func (p *page) reserve() error {
+	const storedRows = 3
+	bytes := storedRows * max(p.rowSize, p.segmentRowSize)
+	if p.isTiled() {
+		bytes += p.rowSize * int64(min(p.segmentHeight, p.height))
+	}
+	return p.ledger.Reserve(bytes * p.planes)
 }
 
 // usedSegments counts those of all planes.

@@ -40,7 +40,7 @@ func (r *segmentReader) open(i int64) error {
 	r.file = fileBytes{r: p.src.Section(s.offset, s.size), reversed: p.reversedBits}
 	r.buffered.Reset(&r.file)
 	r.rowsLeft, r.padding = s.rows, int64(p.segmentHeight-s.rows)*p.segmentRowSize
-	r.decoded, err = r.decompress(r.buffered)
+	r.decoded, err = r.decompress(r.buffered, s.size)
 	return r.explain(err)
 }
 

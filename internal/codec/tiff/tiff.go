@@ -141,6 +141,7 @@ func (d *decoder) readPage(offset int64) (p *page, next int64, err error) {
 	if p, err = newPage(dir, d.imageJ != nil || d.lsm != nil); err != nil {
 		return nil, 0, err
 	}
+	p.ledger = d.request.Ledger
 	if err := cmp.Or(d.lsm.checkOrder(p), p.checkSegments(d.spend)); err != nil {
 		d.stack = nil // the directory is whole, and knows best
 		return nil, 0, err
@@ -170,6 +171,12 @@ func (d *decoder) readDescription(dir *directory) string {
 	}
 	description := string(dir.bytes(tagDescription, maxDescription))
 	if d.imageJ = asImageJ(description); isOME(description) && text.window == nil {
+		// The parser's buffer doubles as it grows, and an element's struct is larger than its text.
+		const bytesPerXMLByte = 10
+		if err := d.request.Ledger.Reserve(bytesPerXMLByte * min(text.count*text.size, maxOMEXML)); err != nil {
+			dir.fail(err)
+			return ""
+		}
 		d.ome = readOME(d.Section(text.offset, text.count*text.size), min(d.Size()/minDirectorySize+1, raster.MaxPages))
 	}
 	return description

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
@@ -18,6 +19,9 @@ import (
 	"isograin/internal/config"
 	"isograin/internal/daemon"
 )
+
+// minRuntimeLimit is what one camera needs. Below its needs, the runtime would collect without pause.
+const minRuntimeLimit = 128e6
 
 // stalled is replaced by a test, which cannot wait for a real hang.
 var stalled = (*daemon.Daemon).Stalled
@@ -77,6 +81,10 @@ func (s *Service) start(ctx context.Context, cfg config.Config) (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	// The runtime then collects its garbage, and returns free pages, before they take the process over its limit.
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(daemon.MemoryLimit(cfg).Bytes, minRuntimeLimit))
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var done sync.WaitGroup

@@ -42,7 +42,7 @@ func JPEG(seed uint64, width, height int) (file, pixels []byte) {
 	// Nothing can fail: this is a valid picture, in memory.
 	var encoded bytes.Buffer
 	_ = stdjpeg.Encode(&encoded, picture, &stdjpeg.Options{Quality: 10})
-	decoded, _ := jpeg.Decode(encoded.Bytes(), jpeg.Undeclared, 0)
+	decoded, _ := jpeg.Decode(encoded.Bytes(), jpeg.Undeclared, 0, nil)
 	pixels, _ = io.ReadAll(decoded.Pixels)
 	jpegs.Store(key, [2][]byte{encoded.Bytes(), pixels})
 	return JPEG(seed, width, height)

@@ -110,7 +110,10 @@ func (k *LatestFrame) Keep(seq uint64, at time.Time) {
 	frame := k.copying.heldFrame
 	frame.seq, frame.time = seq, at
 	k.copying = copier{}
-	k.replace(frame, ErrNoMemory)
+	shrunk := k.latest.pixels.isLarge() && !frame.pixels.isLarge()
+	if k.replace(frame, ErrNoMemory); shrunk {
+		k.store.memory.dropIdle()
+	}
 }
 
 // Abandon gives up the frame from Copy. After Keep it does nothing.

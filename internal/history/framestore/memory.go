@@ -22,6 +22,8 @@ type buffer struct {
 	users int
 }
 
+func (b *buffer) isLarge() bool { return b != nil && len(b.bytes) > smallBytes }
+
 // take returns a buffer with one user, or nil if there is no room.
 func (m *memory) take(size int64) *buffer {
 	m.mu.Lock()
@@ -62,10 +64,18 @@ func (m *memory) release(b *buffer) {
 		return
 	}
 	// Frames of ever-changing sizes, or a burst of saves, would otherwise leave a buffer each.
-	for len(m.idle) > 0 && (len(m.idle) >= maxIdleBuffers || len(b.bytes) > smallBytes) {
+	for len(m.idle) > 0 && (len(m.idle) >= maxIdleBuffers || b.isLarge()) {
 		m.dropOldestIdle()
 	}
 	m.idle = append(m.idle, b)
+}
+
+func (m *memory) dropIdle() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for len(m.idle) > 0 {
+		m.dropOldestIdle()
+	}
 }
 
 func (m *memory) dropOldestIdle() {

@@ -35,6 +35,18 @@ type reducedFrame struct {
 	diagnosed diagnosed
 }
 
+// Bytes returns an upper estimate of what a Previewer holds for frames of that shape.
+func Bytes(frame grey.Frame, segmented bool) int64 {
+	factor := (max(frame.Width, frame.Height, 1)-1)/maxPreviewSide + 1
+	reduced := int64(frame.Width/factor+1) * int64(frame.Height/factor+1)
+	// Two frames of doubles and hues, each with a row of its own, and a picture that is painted.
+	bytes := 2*(9*reduced+int64(frame.Width*frame.Format.Size())) + 4*reduced
+	if pixels := int64(frame.Width) * int64(frame.Height); segmented && pixels <= maxMaskPixels {
+		bytes += 3 * pixels / 8
+	}
+	return bytes
+}
+
 func (s *reducedFrame) begin(frame grey.Frame, seq uint64, segmented bool) grey.Frame {
 	s.seq, s.size, s.hues, s.bits = seq, image.Pt(frame.Width, frame.Height), s.hues[:0], s.bits[:0]
 	frame = s.thumbnail.Watch(frame, maxPreviewSide)
