@@ -13,6 +13,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"sort"
 	"sync/atomic"
 	"time"
 
@@ -35,9 +37,11 @@ var (
 	partialName = regexp.MustCompile(`^\.isograin-\w+\.tmp$`)
 )
 
+const nameTimeLayout = "20060102T150405.000Z"
+
 // fileName sorts by time, and tells nothing of the file that the frame came from.
 func fileName(source, reason string, frame heldFrame) string {
-	return fmt.Sprintf("%s_%s_%d_%s.tif", frame.time.UTC().Format("20060102T150405.000Z"), source, frame.seq, reason)
+	return fmt.Sprintf("%s_%s_%d_%s.tif", frame.time.UTC().Format(nameTimeLayout), source, frame.seq, reason)
 }
 
 // Store writes frames to one folder, and removes the oldest to make room.
@@ -137,6 +141,10 @@ func (s *Store) makeRoom(need int64) error {
 	if err != nil {
 		return err
 	}
+	// Frames that seem to be from the future were saved before the clock was set back, so they are the oldest.
+	now := time.Now().Add(time.Second).UTC().Format(nameTimeLayout)
+	future := sort.Search(len(entries), func(i int) bool { return entries[i].Name() > now })
+	entries = slices.Concat(entries[future:], entries[:future])
 	room := s.diskLimit - need
 	for i := len(entries) - 1; i >= 0; i-- {
 		name := entries[i].Name()
