@@ -2,8 +2,10 @@ package dicom
 
 import (
 	"bufio"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 
 	"github.com/klauspost/compress/flate"
@@ -22,7 +24,9 @@ const (
 // holding it. A first pass finds its size; that of a cut file is what is left.
 func inflate(src raster.Source, offset int64) (raster.Source, error) {
 	f := &inflated{src: src, offset: offset}
-	size, err := io.Copy(io.Discard, io.LimitReader(f.start(), maxInflated+1))
+	sum := crc32.NewIEEE()
+	compressed := f.compressed()
+	size, err := io.Copy(sum, io.LimitReader(flate.NewReader(compressed), maxInflated+1))
 	if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt {
 		return src, damaged("its deflated data is invalid")
 	}
@@ -33,8 +37,30 @@ func inflate(src raster.Source, offset int64) (raster.Source, error) {
 		return src, err
 	case size == 0:
 		return src, raster.ErrTruncated
+	case err == nil && f.trailerDisagrees(compressed, size, sum.Sum32()):
+		return src, damaged("the checksum of its deflated data is wrong")
 	}
 	return raster.NewSource(f, size), nil
+}
+
+// trailerDisagrees checks the CRC-32 and size that GDCM, among others, appends as gzip does. The standard
+// has no checksum (PS3.5 A.5), so the file's end counts as a trailer only if it gives about the right size.
+func (f *inflated) trailerDisagrees(rest *bufio.Reader, size int64, sum uint32) bool {
+	const trailerSize, maxPadding = 8, 1
+	end, _ := f.src.Bytes(f.src.Size()-trailerSize-maxPadding, trailerSize+maxPadding)
+	if unread, _ := rest.Peek(trailerSize); len(end) == 0 || len(unread) <= maxPadding {
+		return false
+	}
+	found := false
+	for padding := range maxPadding + 1 {
+		trailer := end[maxPadding-padding:]
+		stated := int64(binary.LittleEndian.Uint32(trailer[4:]))
+		if stated == size && binary.LittleEndian.Uint32(trailer) == sum {
+			return false
+		}
+		found = found || stated > size/2 && stated < 2*size
+	}
+	return found
 }
 
 // inflated reads through a few cursors, each of which can only move forwards.
@@ -49,8 +75,8 @@ type cursor struct {
 	at int64
 }
 
-func (f *inflated) start() io.Reader {
-	return flate.NewReader(bufio.NewReader(f.src.Section(f.offset, f.src.Size()-f.offset)))
+func (f *inflated) compressed() *bufio.Reader {
+	return bufio.NewReader(f.src.Section(f.offset, f.src.Size()-f.offset))
 }
 
 func (f *inflated) ReadAt(p []byte, at int64) (int, error) {
@@ -64,7 +90,7 @@ func (f *inflated) ReadAt(p []byte, at int64) (int, error) {
 		if len(f.cursors) == maxCursors {
 			return 0, errors.New("deflated DICOM with frames of less than a byte is not supported")
 		}
-		nearest = &cursor{Reader: f.start()}
+		nearest = &cursor{Reader: flate.NewReader(f.compressed())}
 		f.cursors = append(f.cursors, nearest)
 	}
 	skipped, err := io.CopyN(io.Discard, nearest, at-nearest.at)

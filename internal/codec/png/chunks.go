@@ -58,6 +58,7 @@ func survey(src raster.Source) (s summary, err error) {
 			return s, raster.EndIsTruncation(err)
 		}
 		length, kind, first := int64(binary.BigEndian.Uint32(prefix)), string(prefix[4:8]), offset == signatureSize
+		parsed := false
 		switch {
 		case first != (kind == "IHDR"), first && length != headerSize, length > 1<<31-1:
 			return s, errors.New("damaged PNG: invalid chunk")
@@ -68,27 +69,49 @@ func survey(src raster.Source) (s summary, err error) {
 				s.dataOffset = offset
 			}
 		case slices.Contains([]string{"IHDR", "PLTE", "tRNS", "acTL", "pHYs", "eXIf"}, kind):
-			if err := s.read(src, kind, offset, length); err != nil {
-				return s, err
-			}
+			parsed = true
 		}
-		if _, err := io.CopyN(io.Discard, r, prefixSize+length+checksumSize); err != nil {
+		// A chunk that seems of no use may be one whose name is damaged. IDAT is checked as it is inflated.
+		if kind == "IDAT" {
+			_, err = io.CopyN(io.Discard, r, prefixSize+length+checksumSize)
+		} else if err = checkChunk(r, length); err == nil && parsed {
+			err = s.read(src, kind, offset, length)
+		}
+		if err != nil {
 			return s, raster.EndIsTruncation(err)
 		}
 		offset += prefixSize + length + checksumSize
 	}
 }
 
+// checkChunk passes over a chunk, whose sum covers its name and its data.
+func checkChunk(r *bufio.Reader, length int64) error {
+	const lengthSize = 4
+	_, err := r.Discard(lengthSize)
+	var sum uint32
+	for left := prefixSize - lengthSize + length; left > 0 && err == nil; {
+		var piece []byte
+		piece, err = r.Peek(int(min(left, int64(r.Size()))))
+		sum, left = crc32.Update(sum, crc32.IEEETable, piece), left-int64(len(piece))
+		r.Discard(len(piece)) // cannot fail after Peek
+	}
+	var stored uint32
+	if err == nil {
+		err = binary.Read(r, binary.BigEndian, &stored)
+	}
+	if err == nil && stored != sum {
+		return errChecksum
+	}
+	return err
+}
+
 func (s *summary) read(src raster.Source, kind string, offset, length int64) error {
-	chunk, err := src.Bytes(offset, prefixSize+min(length, maxParsed)+checksumSize)
+	data, err := src.Bytes(offset+prefixSize, min(length, maxParsed))
 	if err != nil {
 		return err
 	}
-	data, sum := chunk[prefixSize:len(chunk)-checksumSize], chunk[len(chunk)-checksumSize:]
 	number := func(at int) int64 { return int64(binary.BigEndian.Uint32(data[at:])) }
 	switch {
-	case length <= maxParsed && crc32.ChecksumIEEE(chunk[4:len(chunk)-checksumSize]) != binary.BigEndian.Uint32(sum):
-		return errChecksum
 	case kind == "IHDR":
 		return s.readHeader(number(0), number(4), data[8:])
 	case kind == "PLTE":

@@ -88,8 +88,11 @@ func (s summary) rows(src raster.Source) (io.Reader, error) {
 			return nil
 		}
 		// The checksums come last.
-		if _, err := inflater.Read(line); err != io.EOF && err != nil {
+		allowed := raster.MaxSurplus + int64(s.height)*int64(size)
+		if n, err := io.Copy(io.Discard, io.LimitReader(inflater, allowed+1)); err != nil {
 			return data.explain(err)
+		} else if n > allowed {
+			return errors.New("damaged PNG: too much pixel data")
 		}
 		_, err := io.Copy(io.Discard, data)
 		return err

@@ -25,6 +25,9 @@ const (
 
 	// MaxDeflateRatio is the most that deflate can expand its input.
 	MaxDeflateRatio = 1032
+	// MaxSurplus is how many bytes beyond an image's end are inflated in order to reach a checksum.
+	// It covers a small image in a strip of a writer's usual size.
+	MaxSurplus = 1 << 20
 )
 
 // ErrTooManyPages reports a file over MaxPages.

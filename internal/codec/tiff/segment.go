@@ -10,7 +10,10 @@ import (
 	"isograin/internal/codec/raster"
 )
 
-var errShortSegment = errors.New("damaged TIFF: a strip or tile holds fewer pixels than it should")
+var (
+	errShortSegment = errors.New("damaged TIFF: a strip or tile holds fewer pixels than it should")
+	errLongSegment  = errors.New("damaged TIFF: a strip or tile holds more pixels than it should")
+)
 
 // A segmentReader decodes the rows of one segment after another, reusing its buffers.
 type segmentReader struct {
@@ -21,11 +24,12 @@ type segmentReader struct {
 	decoded    io.Reader
 	rowsLeft   int
 	padding    int64 // bytes that may follow the last row inside the image
+	surplus    int64 // bytes that may yet follow the padding, in all segments together
 	scratch    []byte
 }
 
 func newSegmentReader(p *page) *segmentReader {
-	return &segmentReader{page: p, decompress: p.codec.newDecompressor(p)}
+	return &segmentReader{page: p, decompress: p.codec.newDecompressor(p), surplus: raster.MaxSurplus + int64(p.height)*p.rowSize}
 }
 
 func (r *segmentReader) open(i int64) error {
@@ -53,11 +57,26 @@ func (r *segmentReader) readRow(row []byte) error {
 		}
 	}
 	if r.rowsLeft--; r.rowsLeft == 0 && r.page.codec.hasChecksum {
-		if _, err := io.CopyN(io.Discard, r.decoded, r.padding+1); err != nil && err != io.EOF {
-			return r.explain(err)
+		if err := r.readToChecksum(); err != nil {
+			return err
 		}
 	}
 	r.undoPredictor(row)
+	return nil
+}
+
+// readToChecksum reads what follows a segment's last row. Writers pad with whole rows, so
+// part of one is damage, even in zstd data that was written without a checksum.
+func (r *segmentReader) readToChecksum() error {
+	allowed := min(r.padding, raster.MaxBuffer) + r.surplus
+	n, err := io.Copy(io.Discard, io.LimitReader(r.decoded, allowed+1))
+	if err != nil {
+		return r.explain(err)
+	}
+	if n > allowed || n%r.page.segmentRowSize != 0 {
+		return errLongSegment
+	}
+	r.surplus = min(r.surplus, allowed-n)
 	return nil
 }
 
