@@ -24,7 +24,7 @@ import (
 //   - File is the name to show, and Path leads to the file. Both are empty for a live frame.
 //   - Page counts a file's frames from 0.
 //   - Channel, Slice and TimePoint count from 1 in a hyperstack, and are 0 where it has no such axis.
-//   - Warning is a sentence on planes of the file that were left out or mixed, or is empty.
+//   - Warning is a sentence on planes of the file that were left out or mixed, or on interlaced video, or is empty.
 //   - Live says that the source cannot wait, and drops frames while this one is being used.
 //
 // Its Pixels are valid only until the function that was given the frame returns.

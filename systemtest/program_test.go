@@ -13,6 +13,9 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/pelletier/go-toml/v2"
+
+	"isograin/internal/driver"
 	"isograin/internal/driver/devicetest"
 	"isograin/internal/message/payload"
 	"isograin/internal/testkit"
@@ -60,6 +63,27 @@ func TestProgramFramesArriveFromFfmpeg(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestInterlacedVideoThroughTheRTSPExampleIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	var example struct{ Source []struct{ Command []string } }
+	text, err := os.ReadFile("../configs/rtsp.toml")
+	testkit.Must(t, err)
+	testkit.Must(t, toml.Unmarshal(text, &example))
+	command := example.Source[0].Command
+	source := func(name, fields, flags string) string {
+		video := streamOutput(t, "ffmpeg", "-v", "error", "-f", "lavfi", "-i", "testsrc2=size=64x64,setfield="+fields,
+			"-frames:v", "5", "-flags", flags, "-c:v", "mpeg2video", "-f", "mpegts", "-")
+		input := []string{"ffmpeg", "-v", "error", "-i", testkit.WriteFile(t, t.TempDir(), "video.ts", video)}
+		return streamCommandSource(name, "", append(input, command[slices.Index(command, "-i")+2:]...)...)
+	}
+	b := startStreamRig(t, source("fields", "tff", "+ildct"), source("frames", "prog", "-ildct"))
+	for name, want := range map[string]bool{"fields": true, "frames": false} {
+		if warnings := b.results(name, 1)[0].Warnings; slices.Contains(warnings, driver.Interlaced) != want {
+			t.Errorf("%s: the warnings are %q", name, warnings)
+		}
 	}
 }
 

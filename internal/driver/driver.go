@@ -51,6 +51,9 @@ type Device interface {
 	Close() error
 }
 
+// Interlaced is the Warning of a frame whose two fields were taken at different times.
+const Interlaced = "the video is interlaced, so motion between its fields shows as a horizontal texture; use progressive scan"
+
 // Capture is a frame that has arrived and is not yet decoded.
 type Capture struct {
 	// Decode writes the grey image. It is called at most once, before the following
@@ -58,6 +61,8 @@ type Capture struct {
 	Decode func(into *Buffer) error
 	// Damage says why the frame is known to be broken. Decode may then be nil.
 	Damage error
+	// Warning is a sentence for the frame's result, or is empty.
+	Warning string
 	// Time is when the frame was taken. Zero means now.
 	Time time.Time
 	// Counter is the device's own number for the frame, if Counted is set.

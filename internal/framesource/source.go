@@ -25,7 +25,7 @@ type Frame struct {
 	Page int
 	// Channel, Slice and TimePoint place the frame in a hyperstack. Each counts from 1, and is 0 if there is no such axis.
 	Channel, Slice, TimePoint int
-	// Warning is a sentence on planes of the file that were left out or mixed.
+	// Warning is a sentence on planes of the file that were left out or mixed, or on interlaced video.
 	Warning string
 	// Live means that the source cannot wait, so its sink should drop rather than block.
 	Live bool

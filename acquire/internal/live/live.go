@@ -47,9 +47,10 @@ func New(device driver.Spec, log *slog.Logger) *Source {
 
 // queuedFrame is a decoded frame on its way to the sink.
 type queuedFrame struct {
-	buffer *driver.Buffer
-	seq    uint64
-	time   time.Time
+	buffer  *driver.Buffer
+	seq     uint64
+	time    time.Time
+	warning string
 }
 
 // Run implements framesource.Runner.
@@ -119,7 +120,7 @@ func (l *Source) deliver(ctx context.Context, sink framesource.Sink, e queuedFra
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return sink.Take(ctx, framesource.Frame{Frame: frame, Seq: e.seq, Time: e.time, Live: true})
+	return sink.Take(ctx, framesource.Frame{Frame: frame, Seq: e.seq, Time: e.time, Live: true, Warning: e.warning})
 }
 
 // capture decodes frames into free buffers until the device fails.
@@ -146,7 +147,7 @@ func (l *Source) accept(capture driver.Capture, sink framesource.Sink, filled ch
 		l.numbers.skip()
 		return capture.Damage
 	}
-	e := queuedFrame{seq: l.numbers.assign(capture, sink), time: capture.Time}
+	e := queuedFrame{seq: l.numbers.assign(capture, sink), time: capture.Time, warning: capture.Warning}
 	if capture.Damage != nil {
 		return capture.Damage
 	}

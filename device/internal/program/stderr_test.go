@@ -31,7 +31,7 @@ func TestSecretsAreHiddenInArgumentsAndInWhatIsSaid(t *testing.T) {
 			t.Errorf("%s is logged as %s", c[0], said)
 		}
 	}
-	plain := []string{"python3", "-u", "grab.py", "-vsync", "passthrough", "-i", "rtsp://cam:554/a", "bypass=1", "-vf", "scale=64:64"}
+	plain := []string{"python3", "-u", "grab.py", "-fps_mode", "passthrough", "-i", "rtsp://cam:554/a", "bypass=1", "-vf", "scale=64:64"}
 	if got := HideSecrets(plain); !slices.Equal(got, plain) {
 		t.Errorf("got %q", got)
 	}

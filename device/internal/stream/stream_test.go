@@ -49,6 +49,21 @@ func TestY4MYieldsTheLumaOfEachColourSpace(t *testing.T) {
 	expectTwo(t, NewY4M, "", "YUV4MPEG2 W2 H2 A0:0\nFRAME\n", grey.Frame{Width: 2, Height: 2, Format: grey.Uint8, Bits: 8}, 2)
 }
 
+func TestInterlacedY4MFramesCarryAWarning(t *testing.T) {
+	for _, c := range []struct {
+		stream, frame string
+		warned        bool
+	}{
+		{"", "", false}, {"Ip", "", false}, {"I?", "", false}, {"It", "", true}, {"Ib", "", true}, {"Im", " Itii", true}, {"Im", " I1pp", false},
+	} {
+		wire := "YUV4MPEG2 W2 H2 Cmono " + c.stream + "\nFRAME" + c.frame + "\nabcd"
+		capture, err := NewReader(&devicetest.Input{Data: []byte(wire)}, detect()).Next(t.Context())
+		if err != nil || strings.Contains(capture.Warning, "interlaced") != c.warned {
+			t.Errorf("%+v: got %q, %v", c, capture.Warning, err)
+		}
+	}
+}
+
 func TestPGMTakesCommentsAndBothDepths(t *testing.T) {
 	expectTwo(t, detect, "", "P5\n5 3\n255\n", grey.Frame{Width: 5, Height: 3, Format: grey.Uint8, Bits: 8}, 0)
 	expectTwo(t, detect, "camera ready\n", "\nP5 # 1 2 3\n5\t3 #\r\n4095 ", grey.Frame{Width: 5, Height: 3, Format: grey.Uint16BE, Bits: 12}, 0)

@@ -27,6 +27,8 @@ var (
 		"mono": {0, 1, 1}, "411": {2, 4, 1}, "420": {2, 2, 2}, "422": {2, 2, 1}, "444": {2, 1, 1}, "444alpha": {3, 1, 1},
 	}
 	colourSpace = regexp.MustCompile(`^(mono|411|420|422|444|444alpha)(?:jpeg|mpeg2|paldv|p?(9|1[0-6]))?$`)
+	// The second letter of a frame's I tag says whether its fields were sampled at different times.
+	interlacedFrame = regexp.MustCompile(` I.i`)
 
 	errNotY4M    = errors.New("the output is not a Y4M stream")
 	errOutOfStep = errors.New("the Y4M stream is out of step: a frame is not of the size that its header gives; " +
@@ -36,6 +38,8 @@ var (
 // y4m parses YUV4MPEG2: a line of tags, then frames that each have a line and their planes.
 type y4m struct {
 	shape grey.Frame
+	// interlacing is the header's I tag: p for none, t or b for the first field, m if each frame tells.
+	interlacing string
 	// After the luma come chroma bytes, then perhaps as many as doubtful.
 	chroma, doubtful   int
 	skip, skipDoubtful int
@@ -70,6 +74,9 @@ func (y *y4m) Parse(data []byte, ended bool) (int, *driver.Capture, error) {
 	used, capture := plane(data, len(line)+1, y.shape)
 	if capture != nil {
 		y.skip, y.skipDoubtful = y.chroma, y.doubtful
+		if y.interlacing == "t" || y.interlacing == "b" || y.interlacing == "m" && interlacedFrame.Match(line) {
+			capture.Warning = driver.Interlaced
+		}
 	}
 	return used, capture, nil
 }
@@ -80,7 +87,7 @@ func couldBe(data []byte, word string) bool {
 }
 
 func (y *y4m) readTags(tags string) error {
-	shape, space := grey.Frame{Format: grey.Uint8, Bits: 8}, "420"
+	shape, space, interlacing := grey.Frame{Format: grey.Uint8, Bits: 8}, "420", ""
 	for tag := range strings.FieldsSeq(tags) {
 		// A number that cannot be read is 0 or huge, which the check of the size refuses.
 		switch value := tag[1:]; tag[0] {
@@ -90,6 +97,8 @@ func (y *y4m) readTags(tags string) error {
 			shape.Height, _ = strconv.Atoi(value)
 		case 'C':
 			space = value
+		case 'I':
+			interlacing = value
 		case 'A':
 			shape.PixelAspect = ratio(value)
 		}
@@ -107,7 +116,7 @@ func (y *y4m) readTags(tags string) error {
 	// ffmpeg 5.1 rounds a chroma row up to a byte, not a sample, so that of an odd width is a byte short.
 	s, size := subsamplings[match[1]], shape.Format.Size()
 	rows, shortRow := s.planes*divideUp(shape.Height, s.down), divideUp(shape.Width*size, s.across)
-	*y = y4m{shape: shape, chroma: rows * shortRow, doubtful: rows * (divideUp(shape.Width, s.across)*size - shortRow)}
+	*y = y4m{shape: shape, interlacing: interlacing, chroma: rows * shortRow, doubtful: rows * (divideUp(shape.Width, s.across)*size - shortRow)}
 	return nil
 }
 

@@ -171,6 +171,7 @@ const (
 	capM2MMplane     = 0x00004000
 	capM2M           = 0x00008000
 	capStreaming     = 0x04000000
+	capIOMC          = 0x20000000
 	capDeviceCaps    = 0x80000000
 	capTimePerFrame  = 0x1000
 

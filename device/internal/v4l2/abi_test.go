@@ -45,7 +45,7 @@ var constants = map[string]uint32{
 	"VIDIOC_ENUM_FRAMESIZES": enumFrameSizes.Code(), "VIDIOC_ENUM_FRAMEINTERVALS": enumFrameIntervals.Code(), "VIDIOC_QUERY_EXT_CTRL": queryControl.Code(),
 
 	"V4L2_CAP_VIDEO_CAPTURE": capCapture, "V4L2_CAP_VIDEO_CAPTURE_MPLANE": capCaptureMplane, "V4L2_CAP_VIDEO_M2M_MPLANE": capM2MMplane,
-	"V4L2_CAP_VIDEO_M2M": capM2M, "V4L2_CAP_STREAMING": capStreaming, "V4L2_CAP_DEVICE_CAPS": capDeviceCaps, "V4L2_CAP_TIMEPERFRAME": capTimePerFrame,
+	"V4L2_CAP_VIDEO_M2M": capM2M, "V4L2_CAP_STREAMING": capStreaming, "V4L2_CAP_IO_MC": capIOMC, "V4L2_CAP_DEVICE_CAPS": capDeviceCaps, "V4L2_CAP_TIMEPERFRAME": capTimePerFrame,
 	"V4L2_BUF_TYPE_VIDEO_CAPTURE": typeCapture, "V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE": typeCaptureMplane, "V4L2_MEMORY_MMAP": memoryMmap,
 	"VIDEO_MAX_PLANES": maxPlanes, "V4L2_FRMSIZE_TYPE_DISCRETE": enumDiscrete, "V4L2_FRMIVAL_TYPE_DISCRETE": enumDiscrete,
 	"V4L2_FIELD_NONE": fieldNone, "V4L2_FIELD_SEQ_TB": fieldSeqTB, "V4L2_FIELD_SEQ_BT": fieldSeqBT,

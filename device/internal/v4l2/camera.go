@@ -28,6 +28,8 @@ type Camera struct {
 	node
 	mode      Mode
 	converter *converter
+	// frameWarning goes with every frame.
+	frameWarning string
 	// mapped holds each buffer's first plane, which has all of the luma.
 	mapped [][]byte
 	// held is the buffer that the caller may still be reading, or -1. It goes back to the driver only at the next frame.
@@ -136,7 +138,7 @@ func (c *Camera) Next(ctx context.Context) (driver.Capture, error) {
 }
 
 func (c *Camera) capture(b buffer) driver.Capture {
-	capture := driver.Capture{Counter: b.Sequence, Counted: true, Time: c.captureTime(b)}
+	capture := driver.Capture{Counter: b.Sequence, Counted: true, Time: c.captureTime(b), Warning: c.frameWarning}
 	memory, p := c.mapped[b.Index], c.firstPlane(b)
 	switch {
 	case b.Flags&bufferError != 0:

@@ -21,6 +21,8 @@ type node struct {
 	// bufferType says whether the driver has the single- or the multi-planar interface.
 	bufferType   uint32
 	card, driver string
+	// mediaController says that the node lists every format that it could store, whatever the sensor before it sends.
+	mediaController bool
 }
 
 func openNode(path string) (node, error) {
@@ -52,6 +54,7 @@ func (n *node) identify() error {
 	if can&capDeviceCaps != 0 {
 		can = c.DeviceCaps
 	}
+	n.mediaController = can&capIOMC != 0
 	switch {
 	case can&(capM2M|capM2MMplane) != 0 || can&(capCapture|capCaptureMplane) == 0:
 		return fmt.Errorf("%s %w; a camera often has several nodes, and 'isograin devices' lists the right one", n.path, ErrNoCapture)
@@ -82,7 +85,7 @@ func (n node) explain(doing string, err error) error {
 	case unix.ENOMEM:
 		advice = "lower the size, or give the kernel more CMA memory"
 	case unix.EPIPE, unix.ENOLINK:
-		advice = "if it is a board's own camera, set up its links with media-ctl, or use a source of the kind \"command\""
+		advice = "if it is a board's own camera, set up its links with media-ctl and set format, width and height to match, or use a source of the kind \"command\""
 	}
 	return fmt.Errorf("%s: %s: %w; %s", n.path, doing, err, advice)
 }

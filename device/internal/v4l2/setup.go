@@ -8,13 +8,15 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"isograin/internal/driver"
 )
 
 // Settings are what a camera is set to each time it is opened. A zero value leaves the camera's own.
 type Settings struct {
 	// Input picks a frame grabber's connector.
 	Input *int
-	// Format is a result of FormatName. Without one, the least processed is taken.
+	// Format is a result of FormatName. Without one, the least processed is taken, or a media-controller device's current one.
 	Format string
 	// Mosaic is the pattern of a camera that calls its Bayer data grey.
 	Mosaic        Mosaic
@@ -79,7 +81,7 @@ func (n node) selectFormat(s Settings) error {
 		return err
 	}
 	offers, others := n.offers()
-	chosen, err := choose(offers, others, s, int(current.Width), int(current.Height))
+	chosen, err := n.chooseFormat(offers, others, s, current)
 	if err != nil {
 		return fmt.Errorf("%s %w", n.path, err)
 	}
@@ -98,6 +100,18 @@ func (n node) selectFormat(s Settings) error {
 		return fmt.Errorf("%s has no size %d×%d in %s; set width and height to the nearest, %d×%d", n.path, s.Width, s.Height, chosen.name, f.Width, f.Height)
 	}
 	return nil
+}
+
+// chooseFormat keeps the format of a media-controller device unless one is set, since only that may match the pipeline.
+func (n node) chooseFormat(offers []Offer, others []string, s Settings, current format) (pixelFormat, error) {
+	if !n.mediaController || s.Format != "" {
+		return choose(offers, others, s, int(current.Width), int(current.Height))
+	}
+	kept, known := formatWithCode(current.PixelFormat)
+	if !known || s.Mosaic != "" && !kept.raw {
+		return pixelFormat{}, fmt.Errorf("is set to the format %v, which cannot be read with these settings; set format to the one that media-ctl shows for its sensor", current.PixelFormat)
+	}
+	return kept, nil
 }
 
 func (c *Camera) selectRate(fps float64) error {
@@ -143,7 +157,8 @@ func (c *Camera) prepareConverter(mosaic Mosaic) error {
 		return fmt.Errorf("%s stores one field above the other; read it with a source of the kind \"command\"", c.path)
 	}
 	if f.Field > fieldNone {
-		c.warn("the video is interlaced, so motion shows as a horizontal texture")
+		c.warn(driver.Interlaced)
+		c.frameWarning = driver.Interlaced
 	}
 	pixels.mosaic = cmp.Or(mosaic, pixels.mosaic)
 	stride := f.SingleStride

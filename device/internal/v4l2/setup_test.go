@@ -57,6 +57,28 @@ func TestChoiceOfFormat(t *testing.T) {
 	}
 }
 
+func TestAMediaControllerDeviceKeepsItsFormat(t *testing.T) {
+	offers := []Offer{{format: named(t, "Y16")}, {format: named(t, "SRGGB10P")}, {format: named(t, "YUYV")}}
+	for _, c := range []struct {
+		mediaController bool
+		current         fourCC
+		settings        Settings
+		want            string
+	}{
+		{false, named(t, "SRGGB10P").code, Settings{}, "Y16"},
+		{true, named(t, "SRGGB10P").code, Settings{}, "SRGGB10P"},
+		{true, named(t, "SRGGB10P").code, Settings{Width: 64, Height: 64, FPS: 5}, "SRGGB10P"},
+		{true, named(t, "SRGGB10P").code, Settings{Format: "YUYV"}, "YUYV"},
+		{true, named(t, "YUYV").code, Settings{Mosaic: "rggb"}, "is set to the format YUYV"},
+		{true, 0x34363248, Settings{}, "is set to the format H264"},
+	} {
+		f, err := node{mediaController: c.mediaController}.chooseFormat(offers, nil, c.settings, format{PixelFormat: c.current})
+		if f.name != c.want && (err == nil || !strings.HasPrefix(err.Error(), c.want)) {
+			t.Errorf("%+v: got %q, %v", c, f.name, err)
+		}
+	}
+}
+
 func TestFormatsByNameOrCode(t *testing.T) {
 	for typed, want := range map[string]string{
 		"gray": "GREY", "Y16 ": "Y16", "y16 -be": "Y16_BE", "mjpg": "MJPEG", "BA81": "SBGGR8", "pgAA": "SGRBG10P", "pGAA": "SGBRG10P", "H264": "",
