@@ -110,6 +110,7 @@ type Status struct {
 	// LimitBytes is the cap on results, which is lower while the spool is in memory.
 	LimitBytes int64
 	// These count the messages lost since OpenPublisher: to make room, or torn or corrupt on the disk.
+	// Those too large for the broker count as evicted, and are kept in StateDir's file refused.txt.
 	EvictedResults, EvictedEvents, Damaged uint64
 	// DiskError is why the spool is in memory, or nil if it is on disk.
 	DiskError error
@@ -120,6 +121,7 @@ func (p *Publisher) Status() Status {
 	stats := p.session.Spool.Stats()
 	return Status{
 		Connected: p.session.Connected(), Results: stats.Results, Events: stats.Events, Bytes: stats.Bytes, LimitBytes: stats.LimitBytes,
-		EvictedResults: stats.EvictedResults, EvictedEvents: stats.EvictedEvents, Damaged: stats.Damaged, DiskError: stats.Problem,
+		EvictedResults: stats.EvictedResults + p.session.RefusedResults.Load(), EvictedEvents: stats.EvictedEvents + p.session.RefusedEvents.Load(),
+		Damaged: stats.Damaged, DiskError: stats.Problem,
 	}
 }

@@ -70,6 +70,9 @@ func open(cfg config.Config, log *slog.Logger, embedded *transport.Broker, lines
 			return nil, err
 		}
 	}
+	if cfg.HomeAssistant.Discovery && d.embedded != nil {
+		log.Warn(homeAssistantWarning, "error", errHomeAssistant.Error())
+	}
 	d.run, d.latest = ulid.Make().String(), latest.New()
 	page := web.Settings{Listen: cfg.Web.Listen, Optional: cfg.Web.Optional, Username: cfg.Web.Username, Password: cfg.Web.Password}
 	if d.page, err = web.Listen(page, log); err == nil {

@@ -12,6 +12,12 @@ import (
 	"isograin/internal/config"
 )
 
+const homeAssistantWarning = "a new Home Assistant cannot connect"
+
+// errHomeAssistant: the version is that in Home Assistant's own notice of the deprecation.
+var errHomeAssistant = errors.New("from 2027.1 it needs MQTT 5, which the embedded broker lacks; " +
+	"install Mosquitto and set broker under [mqtt]")
+
 // MachineWarnings lists what this machine and user lack for a configuration. They are no
 // errors, since a disk may be mounted or a camera plugged in later. Nothing is written or run,
 // and no camera or port is opened: opening a serial port can reset the board behind it.
@@ -22,6 +28,13 @@ func MachineWarnings(cfg config.Config) (warnings []string) {
 		}
 	}
 	warn(checkWritable(cfg.StateDir), "nothing will survive a restart, since state_dir is unusable")
+	if cfg.HomeAssistant.Discovery && cfg.MQTT.Broker == "" {
+		if cfg.MQTT.UseExisting {
+			warn(errHomeAssistant, "%s, unless another broker has the port", homeAssistantWarning)
+		} else {
+			warn(errHomeAssistant, homeAssistantWarning)
+		}
+	}
 	for _, source := range cfg.Sources {
 		if probe := SpecOf(source).Probe; probe != nil {
 			warn(probe(), "source %s will be offline", source.Name)

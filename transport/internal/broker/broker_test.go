@@ -57,6 +57,28 @@ func subscribe(t *testing.T, broker connection.Endpoint, filter string) *testkit
 	return lines
 }
 
+func TestAClientMayHave63SubscriptionsAtQoS1(t *testing.T) {
+	_, endpoint := startTestBroker(t)
+	for i, c := range []struct {
+		filter string
+		want   int
+	}{{"a/%d", 63}, {"a/%d/#", 31}} {
+		conn, err := connection.Open(t.Context(), endpoint, mqtt.NewClientOptions().SetClientID(fmt.Sprint("many", i)))
+		testkit.Must(t, err)
+		granted := 0
+		for ; granted <= c.want; granted++ {
+			token, err := conn.Subscribe([]string{fmt.Sprintf(c.filter, granted)}, connection.AtLeastOnce, func(connection.Message) {})
+			testkit.Must(t, err)
+			if testkit.Must(t, conn.Await(t.Context(), token)); connection.Refusal(token) != nil {
+				break
+			}
+		}
+		if conn.Disconnect(); granted != c.want {
+			t.Errorf("%d subscriptions like %s were granted, want %d", granted, c.filter, c.want)
+		}
+	}
+}
+
 func TestEmbeddedBrokerDeliversAndRetainsWithoutDiskOrOtherPorts(t *testing.T) {
 	temp := t.TempDir()
 	t.Setenv("TMPDIR", temp)

@@ -78,18 +78,24 @@ func (s *session) sendPreview() error {
 		return nil
 	}
 	m, due := p.previews.take()
+	for ; due && p.limit.refusesPicture(packetBytes(m)); m, due = p.previews.take() {
+		p.limit.pictureLog.Do(func() {
+			p.log.Warn("leaving out pictures that are too large for the broker's size limit", "topic", m.Topic, "bytes", packetBytes(m))
+		})
+	}
 	if !due {
 		return nil
 	}
 	s.previewSent, s.previewBytes = time.Now(), len(m.Payload)
+	answered := s.watch(m, true, func() error {
+		p.previews.pause(time.Since(s.previewSent), p.change)
+		s.previewSent = time.Time{}
+		return nil
+	})
 	token, err := s.PublishOnce(m)
 	if err != nil {
 		return err
 	}
-	s.inFlight = append(s.inFlight, operation{token, func() error {
-		p.previews.pause(time.Since(s.previewSent), p.change)
-		s.previewSent = time.Time{}
-		return nil
-	}})
+	s.inFlight = append(s.inFlight, operation{token, answered})
 	return nil
 }

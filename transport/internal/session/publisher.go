@@ -13,6 +13,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"isograin/internal/message/topic"
 	"isograin/transport/internal/connection"
 	"isograin/transport/internal/spool"
@@ -41,14 +43,18 @@ type PublisherOptions struct {
 type Publisher struct {
 	// Spool takes the results and events, which the publisher sends as they arrive.
 	Spool *spool.Spool
+	// These count the spooled messages that were set aside as too large for the broker.
+	RefusedResults, RefusedEvents atomic.Uint64
 
 	broker connection.Endpoint
 	device string
 	log    *slog.Logger
 
-	retained retainedState
-	previews previews
-	commands commands
+	retained    retainedState
+	previews    previews
+	commands    commands
+	limit       sizeLimit
+	refusedFile string
 	// change wakes the session for a message that is not in the spool.
 	change signal
 	// idle has a sender while the broker has acknowledged everything.
@@ -69,13 +75,14 @@ type Publisher struct {
 // OpenPublisher opens the spool, in memory if the disk fails. Messages may be queued
 // at once, and Run sends them. The publisher must be closed.
 func OpenPublisher(o PublisherOptions, log *slog.Logger) *Publisher {
-	var spoolDir string
+	var spoolDir, refusedFile string
 	if o.StateDir != "" {
-		spoolDir = filepath.Join(o.StateDir, "spool")
+		spoolDir, refusedFile = filepath.Join(o.StateDir, "spool"), filepath.Join(o.StateDir, refusedName)
 	}
 	p := &Publisher{
 		broker: o.Broker, device: o.Device, log: log.With("broker", o.Broker.Address),
 		Spool: spool.Open(spoolDir, o.SpoolBytes, log), change: make(signal, 1), idle: make(chan struct{}),
+		limit: sizeLimit{pictureLog: rate.Sometimes{Interval: limitLogInterval}, messageLog: map[string]*rate.Sometimes{}}, refusedFile: refusedFile,
 		ackTimeout: defaultAckTimeout, flushTimeout: defaultFlushTimeout,
 	}
 	p.closed, p.markClosed = context.WithCancelCause(context.Background())

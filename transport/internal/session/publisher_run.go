@@ -34,12 +34,16 @@ func (p *Publisher) Run(ctx context.Context) {
 	defer stopAnnouncing()
 
 	announced := false
-	attempt := func(up func()) error {
+	attempt := func(up func()) (err error) {
 		s, err := p.open(flushing)
 		if err != nil {
 			return err
 		}
-		defer s.close()
+		defer func() {
+			if s.close(); ctx.Err() == nil {
+				err = s.blame(err)
+			}
+		}()
 		defer context.AfterFunc(announcing, s.Abort)()
 		// Subscribing comes first, so that whoever sees the device online can command it.
 		if err := s.subscribeToCommands(); err != nil {
@@ -80,13 +84,21 @@ func (p *Publisher) repeatRetained() {
 func (p *Publisher) open(ctx context.Context) (*session, error) {
 	// With a fixed client ID a new connection displaces a dead one, whose will
 	// would otherwise arrive later and overwrite the status. The embedded broker refuses a dot in it.
+	id := "isograin-" + strings.ReplaceAll(p.device, ".", "~")
+	if !p.limit.settled && !p.broker.Embedded {
+		var err error
+		if p.limit.stated, err = connection.AskLimit(ctx, p.broker, id); err != nil {
+			return nil, err
+		}
+	}
 	options := mqtt.NewClientOptions().
-		SetClientID("isograin-"+strings.ReplaceAll(p.device, ".", "~")).
+		SetClientID(id).
 		SetWill(p.statusTopic(), topic.Offline, connection.AtLeastOnce, true)
 	c, err := connection.Open(ctx, p.broker, options)
 	if err != nil {
 		return nil, err
 	}
+	p.limit.settled = p.limit.stated == 0
 	p.retained.markUnsent()
 	p.Spool.Rewind()
 	return &session{Conn: c, publisher: p}, nil

@@ -1,8 +1,10 @@
 package session
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"net"
 	"net/netip"
 	"strconv"
@@ -41,7 +43,17 @@ func (b *scriptedBroker) accept(code byte) *packets.ConnectPacket {
 	b.t.Cleanup(func() { conn.Close() })
 	testkit.Must(b.t, conn.SetDeadline(deadline))
 	b.conn = conn
-	login := b.read().(*packets.ConnectPacket)
+	// Like a broker of MQTT 3.1.1, it hangs up on a later version.
+	const versionAt = 8
+	start := make([]byte, versionAt+1)
+	_, err = io.ReadFull(conn, start)
+	if testkit.Must(b.t, err); start[versionAt] == 5 {
+		conn.Close()
+		return b.accept(code)
+	}
+	packet, err := packets.ReadPacket(io.MultiReader(bytes.NewReader(start), conn))
+	testkit.Must(b.t, err)
+	login := packet.(*packets.ConnectPacket)
 	answer := packets.NewControlPacket(packets.Connack).(*packets.ConnackPacket)
 	answer.ReturnCode = code
 	testkit.Must(b.t, answer.Write(conn))

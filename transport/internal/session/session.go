@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
-
 	"isograin/transport/internal/connection"
 	"isograin/transport/internal/spool"
 )
@@ -31,13 +29,24 @@ type session struct {
 	// previewSent is when the preview that is under way was sent.
 	previewSent  time.Time
 	previewBytes int
+	// carriedBytes is the size of the largest trial that has gone through.
+	trial        *trial
+	carriedBytes int
+	// heard says that the broker has answered something on this connection.
+	heard bool
 }
 
 // operation is a request that the broker has yet to answer. Brokers answer in order.
 type operation struct {
-	token mqtt.Token
+	token token
 	// answered, if set, is called on success.
 	answered func() error
+}
+
+// token is the part of paho's that tells of an answer.
+type token interface {
+	Done() <-chan struct{}
+	Error() error
 }
 
 // send sends messages until ctx ends or, with untilEmpty, everything is acknowledged.
@@ -85,20 +94,33 @@ func (s *session) send(ctx context.Context, untilEmpty bool) error {
 
 // fillWindows sends what is due. Before each result it looks for something more urgent.
 func (s *session) fillWindows() error {
-	for {
+	for !s.holdsBack() {
 		m, answered, due := s.nextUrgent()
+		refused := &s.publisher.RefusedEvents
 		if !due {
 			m, answered, due = s.nextResult()
+			refused = &s.publisher.RefusedResults
 		}
 		if !due {
 			return s.sendPreview()
 		}
+		if s.publisher.withhold(m, answered != nil) {
+			if answered != nil { // only a spooled message has that
+				s.inFlight = append(s.inFlight, operation{unsent{}, func() error {
+					refused.Add(1)
+					return answered()
+				}})
+			}
+			continue
+		}
+		answered = s.watch(m, false, answered)
 		token, err := s.Publish(m)
 		if err != nil {
 			return err
 		}
 		s.inFlight = append(s.inFlight, operation{token, answered})
 	}
+	return nil
 }
 
 // nextUrgent returns retained state, an event or a reply. A reply comes last, after what its command changed.
@@ -149,7 +171,7 @@ func (s *session) completeOldest() error {
 	if err := oldest.token.Error(); err != nil {
 		return err
 	}
-	if s.inFlight = s.inFlight[1:]; oldest.answered != nil {
+	if s.inFlight, s.heard = s.inFlight[1:], true; oldest.answered != nil {
 		return oldest.answered()
 	}
 	return nil
@@ -164,7 +186,7 @@ func (s *session) close() {
 	s.publisher.previews.drop(s.previewSent, s.previewBytes)
 }
 
-func isDone(token mqtt.Token) bool {
+func isDone(token token) bool {
 	select {
 	case <-token.Done():
 		return true
