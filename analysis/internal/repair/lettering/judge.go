@@ -116,6 +116,8 @@ func (f *Finder) judge() (kind Kind, certain bool) {
 	box, _ := g.extent()
 	small := len(g.shapes) <= maxDoubtfulShapes && share(int(size(box)), f.bounds.Dx()*f.bounds.Dy()) <= maxDoubtfulShare
 	labelled := small && onLines && bars > 0 && label.shapes > 1 && stray <= maxStrayLong && f.isClear(label.box)
+	// A faulty row or column reaches the ink's level only here and there, and each piece lies in line with the longest.
+	inPieces := bars > 0 && len(g.shapes) > 1 && (box.Dx() == bar.box.Dx() && bar.isUprightBar() || box.Dy() == bar.box.Dy() && bar.isBar())
 	switch {
 	case best.glyphs >= longLine && best.shapes >= shortLine && best.widest >= minAspectVariety*best.slimmest &&
 		share(best.ink, glyphInk) >= minInLine && best.box.Dx() >= minLineAspect*best.box.Dy() && stray <= maxStrayLong && f.isClear(best.box):
@@ -125,7 +127,7 @@ func (f *Finder) judge() (kind Kind, certain bool) {
 	case !small:
 	case 2*best.ink >= glyphInk && best.shapes >= shortLine && stray <= maxStrayShort && f.isClear(best.box):
 		return Text, false
-	case bars == 1 && bar.sharpness >= minLoneSharpness && f.standsAlone(bar, minLoneThickness):
+	case bars == 1 && bar.sharpness >= minLoneSharpness && f.standsAlone(bar, minLoneThickness) && !inPieces:
 		return ScaleBar, false
 	case largest != nil && stray <= maxStrayShort && f.hasMarker():
 		return Marker, false
