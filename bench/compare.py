@@ -102,7 +102,6 @@ def compare_speed(binary: str, folder: Path, frame: Frame) -> None:
         "diagnose, from TIFF": lambda: isograin_ms(binary, tiff, "diagnose"),
         "contrast, from PGM": lambda: isograin_ms(binary, pgm, "analyze"),
         "the same, no repair": lambda: isograin_ms(binary, pgm, "analyze", "--repair=off"),
-        "diagnose, from TIFF": lambda: isograin_ms(binary, tiff, "diagnose"),
     })
     race({
         "OpenCV, from TIFF": lambda: opencv_ms(lambda: read_frame(tiff)),
