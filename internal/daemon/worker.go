@@ -181,10 +181,11 @@ func (w *worker) End(_ *analysis.Result, record *result.Record) error {
 
 // Result implements process.ResultSink.
 func (w *worker) Result(ctx context.Context, record result.Record) error {
+	// The frame has its result, so a kill from here on is not its file's doing.
+	framesource.Waiting(ctx)
 	w.pace.note(w.began, time.Now())
 	w.log.Debug("analysed a frame", "seq", *record.Seq, "file", record.File, "verdict", record.Verdict)
 	record.Device, record.Source, record.Run = w.daemon.config.Device, w.source.Name, w.daemon.run
-	defer framesource.Waiting(ctx)() // the spool may be full
 	return w.daemon.sinks.Result(ctx, record, w.spec.Waits)
 }
 

@@ -62,6 +62,7 @@ func (f *Folder) readAfterDone(ctx context.Context, sink framesource.Sink, opene
 		}
 		f.unreadable.Store(nil)
 		checksum, refusal, err := f.feed.send(ctx, sink, path, page, confirm)
+		defer f.feed.crashes.Waiting()() // the disk may be slow to take the progress
 		if refusal != nil {
 			file.refused = true
 			f.logOnce(path, file, refusal)

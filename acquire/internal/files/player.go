@@ -130,6 +130,7 @@ func (p *Player) playFile(ctx context.Context, sink framesource.Sink, path strin
 			return err
 		}
 		_, refusal, err := p.feed.send(ctx, sink, path, page, nil)
+		defer p.feed.crashes.Waiting()() // to watch the next page's decoding, even if Take left off waiting
 		if err == nil && refusal == nil {
 			p.unreadable.Store(nil)
 			online()
