@@ -69,8 +69,10 @@ func TestAFileThatHasEndedIsNoFault(t *testing.T) {
 	testkit.Go(t, r.daemon.Run)
 	r.messages.Await(`"name":"played","online":false,"finished":true`, 1)
 	r.messages.Await("lost/status offline", 1)
-	if sources := r.daemon.latest.Box("box").Sources; sources[0].Condition != latest.Finished || sources[1].Health.Finished {
-		t.Errorf("%+v", sources)
+	// The page's store gets each report after the broker.
+	testkit.Eventually(t, "the page to show the end", func() bool { return r.daemon.latest.Box("box").Sources[0].Condition == latest.Finished })
+	if lost := r.daemon.latest.Box("box").Sources[1].Health; lost.Finished {
+		t.Errorf("%+v", lost)
 	}
 }
 

@@ -19,9 +19,9 @@ func blankPGM(width, height int) []byte {
 func TestAFileThatDoesNotFitIsRefusedByName(t *testing.T) {
 	dir := t.TempDir()
 	testkit.WriteFile(t, dir, "a-wide.pgm", blankPGM(300_000, 2))
-	// The header of a progressive JPEG of 11000×11000, and enough bytes for its one scan.
+	// The header of a progressive JPEG of 5000×5000, which is within the size limit of a 32-bit build too, and enough bytes for its one scan.
 	testkit.WriteFile(t, dir, "b-progressive.jpg", slices.Concat(
-		[]byte("\xff\xd8\xff\xc2\x00\x0b\x08\x2a\xf8\x2a\xf8\x01\x01\x11\x00\xff\xda\x00\x08\x01\x01\x00\x00\x00\x00"), make([]byte, 240_000), []byte("\xff\xd9")))
+		[]byte("\xff\xd8\xff\xc2\x00\x0b\x08\x13\x88\x13\x88\x01\x01\x11\x00\xff\xda\x00\x08\x01\x01\x00\x00\x00\x00"), make([]byte, 240_000), []byte("\xff\xd9")))
 	testkit.WriteFile(t, dir, "c.pgm", testkit.PGM(1))
 	cfg := testConfig(t, pathSource("in", "folder", dir))
 	cfg.MemoryMB = 200
