@@ -180,8 +180,10 @@ func TestSumsFollowTheDefinition(t *testing.T) {
 func TestTilesAreBoundedAtAnyHeight(t *testing.T) {
 	for _, height := range []int{2048, 40960, 1 << 30} {
 		b := NewBuilder(1)
-		b.region = image.Rect(0, 0, 2048, height)
-		b.planLevels()
+		b.region, b.sums.Squares = image.Rect(0, 0, 2048, height), SquaresFor(1)
+		if b.planLevels(); len(b.sums.Levels) != MaxLevels {
+			t.Errorf("height %d: %d levels", height, len(b.sums.Levels))
+		}
 		for _, level := range b.sums.Levels {
 			if len(level.Tiles) > maxTiles {
 				t.Errorf("height %d, level %d: %d tiles", height, level.Index, len(level.Tiles))
