@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"isograin/analysis/internal/kernel"
+	"isograin/analysis/internal/reuse"
 )
 
 const wordColumns = kernel.WordColumns
@@ -51,14 +52,14 @@ func NewStream(design *Design) *Stream {
 func (s *Stream) Begin(width int) {
 	s.allColumns = firstColumns(s.allColumns, width)
 	s.interior = firstColumns(s.interior, s.design.Interior(width, 0).X)
-	s.selected, s.above = zeroed(s.selected, len(s.interior)), zeroed(s.above, len(s.interior))
+	s.selected, s.above = reuse.Zeroed(s.selected, len(s.interior)), reuse.Zeroed(s.above, len(s.interior))
 	// The spare word is for reads that start within a word.
 	words := len(s.allColumns) + 1
 	for i := range s.holes {
-		s.holes[i] = zeroed(s.holes[i], words)
+		s.holes[i] = reuse.Zeroed(s.holes[i], words)
 	}
 	s.stride = words * wordColumns
-	s.ring = zeroed(s.ring, len(s.holes)*s.stride)
+	s.ring = reuse.Zeroed(s.ring, len(s.holes)*s.stride)
 	s.rows, s.lastHoled = 0, -1
 	clear(s.totals.Squares)
 	s.totals = Totals{Squares: s.totals.Squares}
@@ -118,10 +119,4 @@ func (s *Stream) selectColumns(top int) {
 		}
 	}
 	s.totals.Support.addRow(top, s.selected, s.above)
-}
-
-func zeroed[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
 }

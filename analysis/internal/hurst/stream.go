@@ -2,7 +2,8 @@ package hurst
 
 import (
 	"math"
-	"slices"
+
+	"isograin/analysis/internal/reuse"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -54,16 +55,10 @@ type Stream struct {
 
 // Reset starts a region whose sides are at least g.MinSide.
 func (s *Stream) Reset(g Geometry) {
-	*s = Stream{geometry: g, rows: s.rows, columnSums: zeroed(s.columnSums, g.projections()[0].samples)}
+	*s = Stream{geometry: g, rows: s.rows, columnSums: reuse.Zeroed(s.columnSums, g.projections()[0].samples)}
 	for i, row := range s.rows {
-		s.rows[i] = zeroed(row, g.Width)
+		s.rows[i] = reuse.Zeroed(row, g.Width)
 	}
-}
-
-func zeroed(s []float64, length int) []float64 {
-	s = slices.Grow(s[:0], length)[:length]
-	clear(s)
-	return s
 }
 
 // Row takes the next row from the top.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"isograin/analysis/internal/pyramid"
+	"isograin/analysis/internal/reuse"
 )
 
 // site holds each level's direction. Its weight is 1, or 0 outside the region and the mask.
@@ -70,7 +71,7 @@ func (c *Contrast) Begin(region image.Rectangle, squares pyramid.Squares, availa
 	c.block.reset(c.columns, c.radius+c.voteRadius+1)
 	c.scores.reset(c.columns+2, 3)
 	c.windows.reset(c.columns, c.voteRadius+2)
-	c.blended, c.out = zeroed(c.blended, c.columns+2), zeroed(c.out, c.columns)
+	c.blended, c.out = reuse.Zeroed(c.blended, c.columns+2), reuse.Zeroed(c.out, c.columns)
 	c.tests.reset(c.columns, sumsPerSite, c.radius)
 	c.angles.reset(c.columns, 2, c.radius)
 	c.votes.reset(c.columns, sumsPerSite, c.voteRadius)

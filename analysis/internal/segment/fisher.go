@@ -7,6 +7,7 @@ import (
 	"isograin/analysis/internal/fisher"
 	"isograin/analysis/internal/kernel"
 	"isograin/analysis/internal/pyramid"
+	"isograin/analysis/internal/reuse"
 )
 
 // MinFisherWindow leaves 12×12 pixels at which every stencil of the paper's lags fits.
@@ -90,7 +91,7 @@ func (f *Fisher) Begin(region image.Rectangle, _ pyramid.Squares, _ int) {
 		f.lefts = append(f.lefts, f.start(i, f.size.X))
 	}
 	f.tests.reset(len(f.lefts), side/min(f.step, side)+3)
-	f.byWindow, f.out = zeroed(f.byWindow, len(f.lefts)), zeroed(f.out, f.size.X)
+	f.byWindow, f.out = reuse.Zeroed(f.byWindow, len(f.lefts)), reuse.Zeroed(f.out, f.size.X)
 }
 
 // Rows, Cells, Gradients and Rescale implement pyramid.CellTap.
@@ -170,7 +171,7 @@ func (f *Fisher) decide(y int) {
 		f.tallyRow(f.oldest, -1)
 	}
 	// Each column holds its difference from the one before.
-	f.byColumn = zeroed(f.byColumn, f.size.X+1)
+	f.byColumn = reuse.Zeroed(f.byColumn, f.size.X+1)
 	for i, left := range f.lefts {
 		f.byColumn[left].add(f.byWindow[i], 1)
 		f.byColumn[left+f.side].add(f.byWindow[i], -1)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"image"
 	"slices"
+
+	"isograin/analysis/internal/reuse"
 )
 
 // Region is a set of oriented pixels that touch by a side or a corner.
@@ -63,7 +65,7 @@ func (r *Regions) add(y int, runs []run, pieces []sums) {
 			j++
 		}
 	}
-	r.moved, r.next, r.fresh = zeroed(r.moved, len(r.open)), r.next[:0], r.fresh[:0]
+	r.moved, r.next, r.fresh = reuse.Zeroed(r.moved, len(r.open)), r.next[:0], r.fresh[:0]
 	for j := range runs {
 		root := r.root(first + j)
 		if r.moved[root] == 0 {

@@ -3,7 +3,7 @@
 // regions and a histogram of them. README.md describes the methods.
 package segment
 
-import "slices"
+import "isograin/analysis/internal/reuse"
 
 // ring keeps the latest rows of a grid, under their numbers.
 type ring[T any] struct {
@@ -13,7 +13,7 @@ type ring[T any] struct {
 
 // reset makes room for depth rows of zeros.
 func (r *ring[T]) reset(width, depth int) {
-	r.values, r.width, r.depth = zeroed(r.values, width*depth), width, depth
+	r.values, r.width, r.depth = reuse.Zeroed(r.values, width*depth), width, depth
 }
 
 // restart keeps the depth that the last frame of that width needed, so that this one allocates nothing.
@@ -41,12 +41,6 @@ func (r *ring[T]) grow(depth, first int) {
 	}
 }
 
-func zeroed[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
-}
-
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // sumsPerSite is the number of sums that the tests and the votes keep for each site: three for each level, and a count.
@@ -68,8 +62,8 @@ type boxSum struct {
 func (b *boxSum) reset(sites, n, radius int) {
 	b.radius, b.perSite, b.pushed = radius, n, 0
 	b.history.reset(sites*n, 2*radius+2)
-	b.columns = zeroed(b.columns, (sites+2*radius+1)*n)
-	b.sums = zeroed(b.sums, (sites+1)*n)
+	b.columns = reuse.Zeroed(b.columns, (sites+2*radius+1)*n)
+	b.sums = reuse.Zeroed(b.sums, (sites+1)*n)
 }
 
 // next returns the place of the row to be pushed.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"isograin/analysis/internal/pyramid"
+	"isograin/analysis/internal/reuse"
 )
 
 // stretcher takes rows of sites that lie Pitch squares apart, and gives the tracer rows that lie Pitch pixels apart.
@@ -20,7 +21,7 @@ type stretcher struct {
 func (s *stretcher) begin(tracer *Tracer, squares pyramid.Squares, from, to image.Point) {
 	s.tracer, s.squares, s.from, s.to, s.taken, s.given = tracer, squares, from, to, 0, 0
 	if squares.Resampled() {
-		s.above, s.out = zeroed(s.above, from.X), zeroed(s.out, to.X)
+		s.above, s.out = reuse.Zeroed(s.above, from.X), reuse.Zeroed(s.out, to.X)
 	}
 }
 

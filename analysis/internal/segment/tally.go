@@ -1,6 +1,10 @@
 package segment
 
-import "math"
+import (
+	"math"
+
+	"isograin/analysis/internal/reuse"
+)
 
 // Bins is the number of equal parts of a half turn in the histogram.
 const Bins = 36
@@ -62,7 +66,7 @@ func (t *Tally) load(sites []Site, number, left int, g grid) {
 	}
 	t.count()
 	t.loaded, t.start, t.pitch = number, left+int(math.Ceil(g.first-float64(g.pitch)/2)), g.pitch
-	t.perPixel, t.prefix, t.covered = zeroed(t.perPixel, len(sites)), zeroed(t.prefix, len(sites)), zeroed(t.covered, len(sites)+1)
+	t.perPixel, t.prefix, t.covered = reuse.Zeroed(t.perPixel, len(sites)), reuse.Zeroed(t.prefix, len(sites)), reuse.Zeroed(t.covered, len(sites)+1)
 	var total sums
 	for i, s := range sites {
 		x, y := float64(s.X), float64(s.Y)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"isograin/analysis/internal/fisher"
+	"isograin/analysis/internal/reuse"
 )
 
 type windowState int
@@ -39,7 +40,7 @@ func (s *windowSums) reset(design *fisher.Design, width, side int) {
 	s.pixels.reset(width, side+1)
 	s.columns.reset(innerWidth, rows)
 	s.increments.reset(innerWidth, rows)
-	s.window = zeroed(s.window, rows)
+	s.window = reuse.Zeroed(s.window, rows)
 }
 
 func (s *windowSums) push(row []float32) {

@@ -3,7 +3,8 @@ package pattern
 import (
 	"math"
 	"math/bits"
-	"slices"
+
+	"isograin/analysis/internal/reuse"
 )
 
 const (
@@ -53,7 +54,7 @@ func (l *level) load(src *plane, binning, side int) bool {
 
 // differentiate fills detail with the Laplacian, which about whitens a specimen, and finds each cell's mean and variance.
 func (l *level) differentiate(src *plane) {
-	l.light, l.variance = resized(l.light, l.columns*l.rows), resized(l.variance, l.columns*l.rows)
+	l.light, l.variance = reuse.Resized(l.light, l.columns*l.rows), reuse.Resized(l.variance, l.columns*l.rows)
 	clear(l.light)
 	clear(l.variance)
 	width, height := l.columns*cellSide, l.rows*cellSide
@@ -103,7 +104,7 @@ func (l *level) survey() (typical, darkest float32, found bool) {
 	if count < leastUsable {
 		return 0, 0, false
 	}
-	typical = median(l.sample)
+	typical = reuse.Median(l.sample)
 	l.noise, l.brightness = math.Sqrt(float64(typical)/laplacianNoiseGain), sum/float64(count)-float64(min(darkest, 0))
 	return typical, darkest, true
 }
@@ -121,7 +122,7 @@ func (l *level) weigh() bool {
 	for i := range l.columns {
 		across[i] = taper(i, l.columns)
 	}
-	l.totalLight, l.emphasis = 0, resized(l.emphasis, len(l.light))
+	l.totalLight, l.emphasis = 0, reuse.Resized(l.emphasis, len(l.light))
 	for j := range l.rows {
 		down := unit * taper(j, l.rows)
 		for i := range l.columns {
@@ -166,10 +167,4 @@ func (l *level) varianceAround(i, j int) float32 {
 func taper(i, n int) float32 {
 	t := min((float32(min(i, n-1-i))+0.5)/(taperedShare*float32(n)), 1)
 	return t * t * (3 - 2*t)
-}
-
-// median reorders the values.
-func median(values []float32) float32 {
-	slices.Sort(values)
-	return values[len(values)/2]
 }

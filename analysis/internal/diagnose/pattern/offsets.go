@@ -1,6 +1,10 @@
 package pattern
 
-import "math"
+import (
+	"math"
+
+	"isograin/analysis/internal/reuse"
+)
 
 const (
 	// Random offsets are reported from this share of the brightness and of the noise's deviation.
@@ -81,7 +85,7 @@ func (m *offsetMeter) shared(count int) float64 {
 	if len(m.sums) < leastLines {
 		return 0
 	}
-	sum, difference := float64(median(m.sums)), float64(median(m.differences))
+	sum, difference := float64(reuse.Median(m.sums)), float64(reuse.Median(m.differences))
 	if sum*sum < specimenAllowance*difference*difference {
 		return 0
 	}

@@ -3,6 +3,8 @@ package pattern
 import (
 	"math/bits"
 
+	"isograin/analysis/internal/reuse"
+
 	algofft "github.com/cwbudde/algo-fft"
 )
 
@@ -38,7 +40,7 @@ func (s *spectrum) transform(p *plane) (err error) {
 		}
 	}
 	half, stride := p.width/2+1, p.width/2+columnBatch
-	s.rowSpectra, s.power = resized(s.rowSpectra, stride*p.height), resized(s.power, half*p.height)
+	s.rowSpectra, s.power = reuse.Resized(s.rowSpectra, stride*p.height), reuse.Resized(s.power, half*p.height)
 	for y := range p.height {
 		if err := (*rows).Forward(s.rowSpectra[y*stride:][:half], p.row(y)); err != nil {
 			return err

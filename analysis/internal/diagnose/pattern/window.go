@@ -2,7 +2,8 @@ package pattern
 
 import (
 	"math"
-	"slices"
+
+	"isograin/analysis/internal/reuse"
 )
 
 // plane is a rectangle of samples, row by row.
@@ -12,12 +13,10 @@ type plane struct {
 }
 
 func (p *plane) resize(width, height int) {
-	p.width, p.height, p.values = width, height, resized(p.values, width*height)
+	p.width, p.height, p.values = width, height, reuse.Resized(p.values, width*height)
 }
 
 func (p *plane) row(y int) []float32 { return p.values[y*p.width:][:p.width] }
-
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // halve makes p of src at half the scale. The weights 1 3 3 1 keep fine lines from aliasing into coarse ones.
 func (p *plane) halve(src *plane, scratch []float32) {

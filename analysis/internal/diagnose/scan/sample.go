@@ -1,6 +1,6 @@
 package scan
 
-import "slices"
+import "isograin/analysis/internal/reuse"
 
 // layout says which parts of a frame's scan lines are kept: of each line in some bands, short pieces at even steps.
 type layout struct {
@@ -35,10 +35,8 @@ func (s *samples) begin(l layout, alongColumns bool) {
 	s.layout, s.alongColumns = l, alongColumns
 	// An odd stride keeps a column of values from falling into a few sets of the cache.
 	s.stride = l.pieces*l.pieceSamples | 1
-	s.values, s.pending = resized(s.values, s.lines()*s.stride), resized(s.pending, s.lines())
+	s.values, s.pending = reuse.Resized(s.values, s.lines()*s.stride), reuse.Resized(s.pending, s.lines())
 }
-
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 func (s *samples) lines() int { return s.bands * s.bandLines }
 

@@ -1,6 +1,6 @@
 package scan
 
-import "slices"
+import "isograin/analysis/internal/reuse"
 
 const (
 	// maxLines consecutive lines are measured, in up to maxPieces pieces. They bound the time and the memory.
@@ -78,7 +78,7 @@ func (s *slips) survey(from *samples) (typical float32, interlaced bool) {
 	if len(s.sample) == 0 {
 		return 0, false
 	}
-	return median(s.sample), nextButOne > next
+	return reuse.Median(s.sample), nextButOne > next
 }
 
 // weigh divides by the variance nearby, so that a few strong edges do not decide, and multiplies by the
@@ -128,10 +128,4 @@ func (r *runningSums) fill(values []float32) {
 // around is the sum of the values within reach of the i-th.
 func (r *runningSums) around(i, reach int) float32 {
 	return float32(r.before[min(i+reach+1, r.count)] - r.before[max(i-reach, 0)])
-}
-
-// median reorders the values.
-func median(values []float32) float32 {
-	slices.Sort(values)
-	return values[len(values)/2]
 }

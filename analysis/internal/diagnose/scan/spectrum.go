@@ -3,6 +3,8 @@ package scan
 import (
 	"math"
 
+	"isograin/analysis/internal/reuse"
+
 	algofft "github.com/cwbudde/algo-fft"
 )
 
@@ -96,5 +98,5 @@ func (s *slipSpectrum) floor(power *[bins]float32, k int) float64 {
 			s.sample = append(s.sample, power[k+d])
 		}
 	}
-	return float64(median(s.sample)) / math.Ln2
+	return float64(reuse.Median(s.sample)) / math.Ln2
 }

@@ -1,6 +1,10 @@
 package scan
 
-import "math"
+import (
+	"math"
+
+	"isograin/analysis/internal/reuse"
+)
 
 const (
 	// A line is sampled every streakStep pixels, or less often to keep to maxStreakSamples.
@@ -85,7 +89,7 @@ func (c *streakCounter) leastStep(s *samples) (least float32, found bool) {
 	if len(c.sample) < places/10 {
 		return 0, false
 	}
-	return max(leastOfRange*(high-low), leastOfMedian*median(c.sample)), true
+	return max(leastOfRange*(high-low), leastOfMedian*reuse.Median(c.sample)), true
 }
 
 // edge is the boundary between two lines, with the lines beyond them. sign is that of the step downwards.
